@@ -22,6 +22,7 @@ class AlarmKind(NamedTuple):
     severity: Severity
     text_en: str  # {} stands for the element's name
     text_it: str
+    release: int = 1  # the one that brought it, as for a tag
 
 
 ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
@@ -98,3 +99,9 @@ ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
         ),
     },
 }
+
+
+def alarm_release(alarm: str) -> int:
+    """The release that brought an alarm of the logic."""
+    kind, *_, cause = alarm.split(".")
+    return ALARM_KINDS[kind][cause].release

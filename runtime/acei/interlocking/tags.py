@@ -19,6 +19,9 @@ class TagKind(NamedTuple):
     fitted: str = ""  # which elements have it; empty for all
     # An enumeration's values. SCADA numbers them in this order, so only ever append.
     values: tuple[str, ...] = ()
+    # The release that brought it. Addresses are given out release by release, so none ever
+    # moves, and a field tag of a later release than the first may be left unwired.
+    release: int = 1
 
 
 def _keys(what: str) -> dict[str, TagKind]:
@@ -163,6 +166,10 @@ class Tag:
     def values(self) -> tuple[str, ...]:
         """An enumeration's values. A counter is an int, and any other tag a bool."""
         return TAG_KINDS[self.kind][self.signal].values
+
+    @property
+    def release(self) -> int:
+        return TAG_KINDS[self.kind][self.signal].release
 
 
 def parse_tag(name: str) -> Tag:
