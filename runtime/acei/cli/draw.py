@@ -4,9 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
+from acei.diagram.layout import lay_out
+from acei.diagram.svg import to_svg
 from acei.files.shipped import find_station
-from acei.gateways.panel.diagram.layout import lay_out
-from acei.gateways.panel.diagram.svg import to_svg
 from acei.station.loader import load_station
 
 

@@ -7,11 +7,11 @@ from itertools import combinations, pairwise, product
 
 import pytest
 
+from acei.diagram.layout import lay_out
+from acei.diagram.symbols import Box
 from acei.files.shipped import examples
-from acei.gateways.panel.diagram.layout import lay_out
-from acei.gateways.panel.diagram.symbols import Box
 from acei.station.loader import load_station
-from tests.gateways.panel.awkward import LAYOUTS, tangle, write_station
+from tests.diagram.awkward import LAYOUTS, tangle, write_station
 from tests.support.environment import real_layout
 from tests.support.layouts import generated_station
 

@@ -3,11 +3,11 @@
 from collections.abc import Hashable
 from itertools import combinations, pairwise
 
-from acei.gateways.panel.diagram.graph import Edge, Node
-from acei.gateways.panel.diagram.lanes import Plan
-from acei.gateways.panel.diagram.linear import Axis
-from acei.gateways.panel.diagram.spacing import Post, Spacing
-from acei.gateways.panel.diagram.stacking import TRACK_ROWS
+from acei.diagram.graph import Edge, Node
+from acei.diagram.lanes import Plan
+from acei.diagram.linear import Axis
+from acei.diagram.spacing import Post, Spacing
+from acei.diagram.stacking import TRACK_ROWS
 
 # How far an end is drawn on, to reach the border or its neighbour's buffer.
 _REACH = {"line": 420, "buffer": 250}

@@ -13,10 +13,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from acei.gateways.panel.diagram.graph import Edge, Mark, Node
-from acei.gateways.panel.diagram.lanes import Joint, Lane, Plan
-from acei.gateways.panel.diagram.linear import Axis
-from acei.gateways.panel.diagram.symbols import (
+from acei.diagram.graph import Edge, Mark, Node
+from acei.diagram.lanes import Joint, Lane, Plan
+from acei.diagram.linear import Axis
+from acei.diagram.symbols import (
     ROAD,
     ROW,
     Symbol,

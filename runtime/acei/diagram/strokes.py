@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from acei.gateways.panel.diagram.graph import Edge, Node
-from acei.gateways.panel.diagram.lanes import Plan
-from acei.gateways.panel.diagram.spacing import TURN, Spacing
-from acei.gateways.panel.diagram.symbols import ROW, Position, Stroke
+from acei.diagram.graph import Edge, Node
+from acei.diagram.lanes import Plan
+from acei.diagram.spacing import TURN, Spacing
+from acei.diagram.symbols import ROW, Position, Stroke
 from acei.station.model import Station
 
 _JOINT = 1.5  # half of the gap between two sections

@@ -9,8 +9,8 @@ from itertools import combinations, pairwise
 
 from pysat.solvers import Solver
 
-from acei.gateways.panel.diagram.lanes import Joint, Lane, Plan
-from acei.gateways.panel.diagram.linear import Axis
+from acei.diagram.lanes import Joint, Lane, Plan
+from acei.diagram.linear import Axis
 from acei.station.diagram_hints import DiagramHints
 
 TRACK_ROWS = 6  # from one track to the next; the row on either side of a track holds its labels

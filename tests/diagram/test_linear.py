@@ -3,7 +3,7 @@ from itertools import combinations, product
 
 import pytest
 
-from acei.gateways.panel.diagram.linear import Axis
+from acei.diagram.linear import Axis
 
 
 @pytest.mark.parametrize("seed", range(20))

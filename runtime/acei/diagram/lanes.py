@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from acei.gateways.panel.diagram.graph import Edge, Node
-from acei.gateways.panel.diagram.linear import Axis
+from acei.diagram.graph import Edge, Node
+from acei.diagram.linear import Axis
 
 _ROUGH_WIDTHS = {"section": 45, "signal": 30, "derailer": 20, "crossing": 20}
 _ROUGH_DIAGONAL = 60

@@ -1,0 +1,119 @@
+"""Lays out a station: its parts one below the other, as strokes and symbols."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from acei.diagram.graph import connected_parts
+from acei.diagram.lanes import make_plan
+from acei.diagram.spacing import TURN, Spacing
+from acei.diagram.stacking import TRACK_ROWS, stack
+from acei.diagram.strokes import strokes_of
+from acei.diagram.symbols import ROW, Box, Diagram, Position, Stroke, Symbol
+from acei.diagram.tidying import tidy
+from acei.station.model import Station
+
+_BORDER = 3 * ROW
+_CELL = 100  # of the grid that finds what is near a label
+
+
+def lay_out(station: Station) -> Diagram:
+    strokes: list[Stroke] = []
+    symbols: list[Symbol] = []
+    named: set[str] = set()
+    parts = []
+    for edges in connected_parts(station):
+        plan = make_plan(edges)
+        stack(plan, station.diagram)
+        spacing = Spacing(station, plan, named)
+        tidy(plan, spacing)
+        spans = [spacing.x[o] + end for o, _, symbol in spacing.symbols for end in symbol.reach]
+        spans += [
+            spacing.x[node] + bulge
+            for node in plan.nodes
+            for bulge in ((-TURN, TURN) if node.kind == "turn" else (0,))
+        ]
+        parts.append((plan, spacing, min(spans), max(spans)))
+    width = max(right - left for _, _, left, right in parts) + 2 * _BORDER
+    top = _BORDER + ROW
+    for plan, spacing, left, right in parts:
+        shift = (width - left - right) // 2
+        for stroke in strokes_of(station, plan, spacing):
+            strokes.append(
+                replace(stroke, path=tuple((x + shift, y + top) for x, y in stroke.path))
+            )
+        for owner, row, symbol in spacing.symbols:
+            symbols.append(replace(symbol, x=spacing.x[owner] + shift, y=row * ROW + top))
+        top += (max(lane.row for lane in plan.lanes) + TRACK_ROWS) * ROW
+    symbols = list(_name_each_road_once(symbols))
+    symbols += _labels_where_there_is_room(strokes, symbols, named)
+    height = top - TRACK_ROWS * ROW + _BORDER + ROW
+    return Diagram(station.name, width, height, tuple(strokes), tuple(symbols))
+
+
+def _name_each_road_once(symbols: list[Symbol]) -> Iterator[Symbol]:
+    seen = set()
+    for symbol in sorted(symbols, key=lambda symbol: (symbol.x, symbol.y)):
+        again = symbol.kind == "crossing" and symbol.name in seen
+        if symbol.kind == "crossing":
+            seen.add(symbol.name)
+        yield replace(symbol, text="") if again else symbol
+
+
+def _labels_where_there_is_room(
+    strokes: list[Stroke], symbols: list[Symbol], named: set[str]
+) -> Iterator[Symbol]:
+    """Names for the sections of points, diamonds and diagonals, which claim no room."""
+    taken: dict[tuple[int, int], list[Box]] = defaultdict(list)
+
+    def take(box: Box) -> None:
+        for cell in _cells(box):
+            taken[cell].append(box)
+
+    places: dict[str, list[Position]] = defaultdict(list)
+    for symbol in symbols:
+        take(symbol.box)
+        if symbol.kind in ("crossing", "derailer"):
+            reach = ROW * (3 if symbol.kind == "crossing" else 1)
+            take(Box(symbol.x - 12, symbol.y - reach, symbol.x + 12, symbol.y + reach))
+    for stroke in strokes:
+        for x, y in _along(stroke.path):
+            take(Box(x - 3, y - 3, x + 3, y + 3))
+            places[stroke.section].append((x, y))
+    for name, track in places.items():
+        if name and name not in named:
+            for label in _candidates(name, track):
+                box = label.box._replace(left=label.box.left - 5, right=label.box.right + 5)
+                if not any(box.overlaps(other) for cell in _cells(box) for other in taken[cell]):
+                    take(label.box)
+                    yield label
+                    break
+
+
+def _candidates(name: str, track: list[Position]) -> Iterator[Symbol]:
+    """Places beside a section's track, those nearest to its middle first."""
+    middle_x, middle_y = (sum(axis) / len(track) for axis in zip(*track, strict=True))
+    level = {y for (_, y), (_, next_y) in pairwise(track) if y == next_y}
+    track = sorted(track, key=lambda p: abs(p[0] - middle_x) + abs(p[1] - middle_y))[:40]
+    label = Symbol("section", name, name)
+    for x, y in track:
+        if y in level:
+            yield from (replace(label, x=round(x), y=y, side=side) for side in (1, -1))
+    aside = label.reach[1] + ROW + 3
+    for x, y in track:
+        if y not in level:
+            yield from (replace(label, x=round(x + dx), y=round(y)) for dx in (aside, -aside))
+
+
+def _along(path: tuple[Position, ...]) -> Iterator[Position]:
+    for (x1, y1), (x2, y2) in pairwise(path):
+        steps = max(1, int(max(abs(x2 - x1), abs(y2 - y1)) // 5))
+        for step in range(steps + 1):
+            yield x1 + (x2 - x1) * step / steps, y1 + (y2 - y1) * step / steps
+
+
+def _cells(box: Box) -> Iterator[tuple[int, int]]:
+    for column in range(int(box.left // _CELL), int(box.right // _CELL) + 1):
+        for row in range(int(box.top // _CELL), int(box.bottom // _CELL) + 1):
+            yield column, row
