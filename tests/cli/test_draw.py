@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 from acei.cli.main import main
-from tests.gateways.panel.awkward import write_station
+from tests.diagram.awkward import write_station
 from tests.support.environment import ROOT
 from tests.support.manual import code_blocks
 
