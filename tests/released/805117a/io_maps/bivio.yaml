@@ -1,0 +1,6 @@
+# Illustrative wiring, on loopback so that `acei sim bivio` can serve it.
+# One coupler, listed by Modicon numbers.
+format: 1
+devices:
+  cabin: {protocol: modbus_tcp, host: 127.0.0.1, port: 1502, unit: 1, profile: beckhoff_bk9000}
+channels: bivio.csv
