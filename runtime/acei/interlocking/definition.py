@@ -17,6 +17,8 @@ from acei.station.routes import Route
 FROM_DCO = "command.from_dco"
 FROM_NEIGHBOUR = "command.from_neighbour"
 STATE_LOST = "station.started_without_state"
+# True in a scan if all the retained state that the previous scan left is stored.
+STATE_SECURED = "station.state_secured"
 
 
 def bad_quality(tag: str) -> str:

@@ -14,6 +14,7 @@ from acei.interlocking.definition import (
     FROM_DCO,
     FROM_NEIGHBOUR,
     STATE_LOST,
+    STATE_SECURED,
     Interlocking,
     accepted,
     alarm_relay,
@@ -49,6 +50,7 @@ class Engine:
         self.interlocking = interlocking
         self.machine = Machine(interlocking.program, retained)
         self.machine.set(STATE_LOST, state_lost)
+        self.set_secured(True)
         slots = interlocking.program.slots
         self._cases = {
             tag: (tuple((slots[name], value) for name, value in reading.cases), reading.default)
@@ -71,6 +73,11 @@ class Engine:
         self.machine.set(tag, value and good)
         if bad_quality(tag) in self.machine.program.slots:
             self.machine.set(bad_quality(tag), not good)
+
+    def set_secured(self, secured: bool) -> None:
+        """Say whether the retained state is stored. It counts as stored until this is called."""
+        if STATE_SECURED in self.machine.program.slots:
+            self.machine.set(STATE_SECURED, secured)
 
     def scan(self, now_ms: int, request: Request | None = None) -> ScanResult:
         """Run one scan, with at most one command. Any request is answered."""
