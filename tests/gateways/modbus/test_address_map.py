@@ -9,9 +9,10 @@ import pytest
 
 from acei.files.problems import InputError
 from acei.gateways.modbus.address_map import RETIRED, allocate
-from acei.gateways.modbus.items import Item, items_in_order
+from acei.gateways.modbus.items import CHECKSUMS, EVERY_ALARM_KIND, Item, items_in_order
 from acei.gateways.modbus.scada_list import write_scada_list
 from acei.interlocking.alarms import AlarmSpec
+from acei.interlocking.tags import TAG_KINDS
 from acei.journal.runtime_alarms import every_alarm
 from acei.principles.assembly import load_interlocking
 from tests.support.environment import ACEI, ROOT
@@ -44,7 +45,50 @@ def test_the_default_addresses_are_those_released(tmp_path):
     _, rows, _ = listing(tmp_path, (HERE / "released.yaml").read_text())
     with (HERE / "released.csv").open() as file:
         released = list(csv.DictReader(file))
-    assert [{key: row[key] for key in released[0]} for row in rows.values()] == released
+    for old in released:
+        now = {key: rows[old["tag"]][key] for key in old}
+        if "values" in old:  # an enumeration may grow at its end
+            now["values"] = " ".join(now["values"].split()[: len(old["values"].split())])
+        assert now == old
+
+
+def test_every_kind_keeps_its_release_and_the_numbers_of_its_values():
+    """A new kind needs the number of the coming release. At a release, append its kinds."""
+    kinds = {
+        f"{element}.{signal}": (kind.release, list(kind.values))
+        for element, signals in TAG_KINDS.items()
+        for signal, kind in signals.items()
+    } | {f"alarm.{'.'.join(key)}": (kind.release, []) for key, kind in EVERY_ALARM_KIND.items()}
+    lines = map(str.split, (HERE / "released_kinds.txt").read_text().splitlines())
+    released = {name: (int(release), values) for release, name, *values in lines}
+    for name, (release, values) in released.items():
+        assert (kinds[name][0], kinds[name][1][: len(values)]) == (release, values), name
+    coming = 1 + max(release for release, _ in released.values())
+    assert [name for name in kinds.keys() - released if kinds[name][0] != coming] == []
+    assert {release for release, _ in kinds.values()} <= CHECKSUMS.keys()
+
+
+@pytest.mark.parametrize("pins", [None, "tag,address\nsection.b.clear,di:40\n"])
+def test_what_a_later_release_adds_moves_no_address_and_no_checksum(tmp_path, monkeypatch, pins):
+    """Here the additions are kinds that sort early, declared to be of a far later release."""
+    for element, signal in (("section", "locked"), ("signal", "aspect"), ("station", "power_ok")):
+        later = TAG_KINDS[element][signal]._replace(release=99)
+        monkeypatch.setitem(TAG_KINDS[element], signal, later)
+    for key in (("signal", "dark"), ("station", "gateway_failed"), ("device", "offline")):
+        monkeypatch.setitem(EVERY_ALARM_KIND, key, EVERY_ALARM_KIND[key]._replace(release=99))
+    listing(tmp_path, PLAIN, pins)
+    interlocking, path = (
+        load_interlocking(tmp_path / "station.yaml"),
+        pins and tmp_path / "pins.csv",
+    )
+    alarms = every_alarm(interlocking, [DEVICE_ALARM])
+    items = items_in_order(interlocking, ["station.power_ok_value"], alarms)
+    added = {item.name for item in items if item.release == 99}
+    assert {"station.power_ok_value", "alarm.device.cabin.offline.active"} < added
+    before = allocate([item for item in items if item.name not in added], path, tmp_path)
+    after = allocate(items, path, tmp_path)
+    assert before.places.items() < after.places.items()
+    assert before.checksum() == after.checksum() != after.checksum(99)
 
 
 def test_the_order_of_allocation_is_the_documented_one(tmp_path):
@@ -53,10 +97,12 @@ def test_the_order_of_allocation_is_the_documented_one(tmp_path):
     assert [rows[tag]["address"] for tag in bits] == [f"di:{n}" for n in range(len(bits))]
     assert bits.index("section.a.clear") < bits.index("section.B.clear")
     assert bits.index("signal.S10.proceed") < bits.index("signal.S2.proceed")
-    assert bits[-2:] == [f"alarm.{DEVICE_ALARM.id}.{end}" for end in ("active", "unacknowledged")]
-    assert list(rows)[-1] == "station.power_ok_value"
+    device = [f"alarm.{DEVICE_ALARM.id}.{end}" for end in ("active", "unacknowledged")]
+    at = bits.index("alarm.station.state_not_saved.unacknowledged") + 1
+    assert bits[at : at + 2] == device
+    assert list(rows).index("station.power_ok_value") == list(rows).index("station.trcb_count") + 1
     assert (rows[bits[0]]["modicon"], rows[bits[0]]["quality"]) == ("100001", "di:25000")
-    assert rows[bits[-2]]["description"] == "'=Offline"
+    assert rows[device[0]]["description"] == "'=Offline"
 
 
 def test_a_saved_list_keeps_every_address_as_the_station_grows_and_shrinks(tmp_path):

@@ -56,10 +56,12 @@ class AddressMap:
     def in_address_order(self) -> list[Place]:
         return sorted(self.places.values(), key=lambda place: (place.item.table, place.address))
 
-    def checksum(self) -> int:
+    def checksum(self, release: int = 1) -> int:
+        """Of the items that this release knew."""
         lines = (
             f"{place.item.name.lower()} {place.item.type} {place.address}\n"
             for place in self.in_address_order()
+            if place.item.release <= release
         )
         return binascii.crc_hqx("".join(lines).encode(), 0)
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from acei.gateways.hub import Hub, Sample, Update
 from acei.gateways.modbus.address_map import AddressMap, Place
 from acei.gateways.modbus.items import (
+    CHECKSUMS,
     MAP_FORMAT,
     QUALITY_OFFSET,
     SERVER_ITEMS,
@@ -35,7 +36,7 @@ class Image:
         self._server: dict[str, int] = {
             "server.heartbeat": 0,
             "server.format": MAP_FORMAT,
-            "server.map_checksum": addresses.checksum(),
+            **{name: addresses.checksum(release) for release, name in CHECKSUMS.items()},
         }
         self._alive: bool | None = None
         self.update(Update(hub.tags, hub.analogues, (), hub.status))

@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from acei.interlocking.alarms import AlarmSpec
+from acei.field.status import DEVICE_ALARMS
+from acei.interlocking.alarms import ALARM_KINDS, AlarmKind, AlarmSpec
 from acei.interlocking.definition import Interlocking
-from acei.interlocking.tags import Tag
+from acei.interlocking.tags import Tag, parse_tag
+from acei.journal.runtime_alarms import RUNTIME_ALARM_KINDS
 
 Table = Literal["di", "ir"]
 DataType = Literal["bool", "uint16", "uint32", "float32"]
@@ -27,6 +29,7 @@ class Item:
     type: DataType
     description: str
     values: tuple[str, ...] = ()  # an enumeration's, numbered from 0
+    release: int = 1  # the one that brought its kind
 
     @property
     def table(self) -> Table:
@@ -47,6 +50,18 @@ SERVER_ITEMS = {
     5: Item("server.unacknowledged_alarms", "uint16", "Alarms that wait for acknowledgement"),
     6: Item("server.scan_number", "uint32", "The number of the last scan"),
     8: Item("server.overruns", "uint32", "Scans that were skipped"),
+    10: Item("server.map_checksum_2", "uint16", "The checksum, with what release 2 added"),
+}
+# SCADA compares a checksum with its value at commissioning, so an upgrade must not change it.
+# Each covers the items up to one release.
+CHECKSUMS = {1: "server.map_checksum", 2: "server.map_checksum_2"}
+
+# Every kind of alarm, by the first and the last word of its id.
+EVERY_ALARM_KIND: dict[tuple[str, str], AlarmKind] = {
+    (element, cause): kind
+    for table in (ALARM_KINDS, RUNTIME_ALARM_KINDS, {"device": DEVICE_ALARMS})
+    for element, kinds in table.items()
+    for cause, kind in kinds.items()
 }
 
 
@@ -61,15 +76,22 @@ def unacknowledged_item(alarm: str) -> str:
 def items_in_order(
     interlocking: Interlocking, analogues: Iterable[str], alarms: Iterable[AlarmSpec]
 ) -> list[Item]:
-    """The order of allocation. What the I/O map brings is last, so it shifts nothing else."""
+    """The order of allocation: release by release, so that an upgrade shifts nothing.
+
+    Within a release, what the I/O map brings is last.
+    """
     tags = sorted(interlocking.tags.values(), key=lambda tag: tag.name.lower())
-    items = [Item(tag.name, _type_of(tag), tag.description, tag.values) for tag in tags]
+    items = [Item(t.name, _type_of(t), t.description, t.values, t.release) for t in tags]
     for alarm in sorted(alarms, key=lambda spec: (spec.id.startswith("device."), spec.id.lower())):
-        items.append(Item(active_item(alarm.id), "bool", alarm.text_en))
-        items.append(Item(unacknowledged_item(alarm.id), "bool", "It waits for acknowledgement"))
+        element, *_, cause = alarm.id.split(".")
+        release = EVERY_ALARM_KIND[element, cause].release
+        waits = "It waits for acknowledgement"
+        items.append(Item(active_item(alarm.id), "bool", alarm.text_en, release=release))
+        items.append(Item(unacknowledged_item(alarm.id), "bool", waits, release=release))
     for name in sorted(analogues, key=str.lower):
-        items.append(Item(name, "float32", f"The value behind {name.removesuffix('_value')}"))
-    return items
+        tag = parse_tag(name.removesuffix("_value"))
+        items.append(Item(name, "float32", f"The value behind {tag.name}", release=tag.release))
+    return sorted(items, key=lambda item: item.release)
 
 
 def _type_of(tag: Tag) -> DataType:
