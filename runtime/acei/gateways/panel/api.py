@@ -11,11 +11,11 @@ from typing import Annotated, Any, Literal, TypeVar
 from aiohttp import WSCloseCode, web
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationError
 
+from acei.diagram.layout import lay_out
+from acei.diagram.svg import to_svg
 from acei.gateways.access import LONGEST_COMMAND, RIGHTS, Access, LoginError, RateLimit
 from acei.gateways.hub import Hub
 from acei.gateways.panel.description import describe
-from acei.gateways.panel.diagram.layout import lay_out
-from acei.gateways.panel.diagram.svg import to_svg
 from acei.gateways.panel.live import Feed
 from acei.gateways.panel.sessions import Sessions
 from acei.gateways.panel.settings import PanelSettings

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from aiohttp import web
 
+from acei.diagram.svg import STYLE_SHEET
 from acei.files.hosts import is_loopback, url_host
 from acei.files.problems import InputError, Problem
 from acei.gateways.hub import Hub
@@ -64,7 +65,7 @@ def _static_routes() -> list[web.RouteDef]:
 
         return web.get("/" if path.name == "index.html" else f"/static/{path.name}", handler)
 
-    return [route(path) for path in _STATIC.iterdir() if path.suffix in _TYPES]
+    return [route(path) for path in (*_STATIC.iterdir(), STYLE_SHEET) if path.suffix in _TYPES]
 
 
 def _tls(settings: PanelSettings, site: Site) -> ssl.SSLContext | None:

@@ -1,1 +1,0 @@
-"""The drawing is in `acei.diagram`."""

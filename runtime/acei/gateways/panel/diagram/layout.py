@@ -1,3 +1,0 @@
-from acei.diagram.layout import lay_out
-
-__all__ = ["lay_out"]

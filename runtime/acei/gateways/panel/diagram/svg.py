@@ -1,3 +1,0 @@
-from acei.diagram.svg import to_svg
-
-__all__ = ["to_svg"]
