@@ -121,6 +121,8 @@ def _health(status: ScanStatus) -> Iterator[str]:
         yield f"gateway   {name} {url}"
     for name, cause in status.failed_gateways.items():
         yield f"gateway   {name} FAILED: {cause}"
+    if status.alarm_path_fault:
+        yield f"gateway   mqtt ALARM PATH BROKEN: {status.alarm_path_fault}"
 
 
 def _open_alarms(snapshot: Snapshot) -> list[Alarm]:

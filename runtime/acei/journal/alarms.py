@@ -79,7 +79,7 @@ class AlarmModel:
             raise CommandError(f"there is no alarm {quote(name)}" + (f"; {hint}" if hint else ""))
         return alarm_id
 
-    def acknowledge(self, alarm_id: str, user: str, time: datetime) -> None:
+    def acknowledge(self, alarm_id: str, user: str, time: datetime, comment: str = "") -> None:
         """Raises CommandError if there is nothing to acknowledge."""
         alarm = self.alarms[alarm_id]
         if alarm.raised_at is None:
@@ -87,7 +87,7 @@ class AlarmModel:
         if alarm.acknowledged:
             raise CommandError(f"{alarm_id} was already acknowledged by {alarm.acknowledged_by}")
         seen = replace(alarm, acknowledged=True, acknowledged_at=time, acknowledged_by=user)
-        self._change("acknowledged", seen, time)
+        self._change("acknowledged", replace(seen, comment=comment), time)
 
     def _clear(self, alarm: Alarm, time: datetime) -> None:
         cleared = replace(alarm, active=False, cleared_at=time, chattering=False)

@@ -19,6 +19,7 @@ from acei.journal.records import Alarm, AlarmEvent, Event, EventKind, ScanRecord
 
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 _COUNTERS = TypeAdapter(dict[str, int])
+_TIMES = TypeAdapter(list[datetime])
 _LARGEST_INTEGER = 2**63 - 1
 _LONGEST_FILTER = 1000
 
@@ -81,6 +82,15 @@ class JournalReader:
         rows = self._query(
             "SELECT record FROM alarm_events WHERE number > ? ORDER BY number LIMIT ?",
             (_bounded(after), _bounded(limit)),
+        )
+        return [ALARM_EVENT.validate_json(record) for (record,) in rows]
+
+    def alarm_events_at(self, times: Collection[datetime]) -> list[AlarmEvent]:
+        """The alarm events that have exactly these times."""
+        rows = self._query(
+            "SELECT record FROM alarm_events WHERE json_extract(record, '$.time')"
+            " IN (SELECT value FROM json_each(?)) ORDER BY number",
+            (_TIMES.dump_json(list(times)).decode(),),
         )
         return [ALARM_EVENT.validate_json(record) for (record,) in rows]
 

@@ -85,8 +85,10 @@ class Recorder(WriteBehind):
         self._add(event.time, "alarm", spec.id, event.change, True, "", user, detail=detail)
         return self.write_soon()
 
-    def record_system(self, subject: str, what: str, detail: str = "") -> None:
-        self._add(utc_now(), "system", subject, what, True, detail=detail)
+    def record_system(
+        self, subject: str, what: str, detail: str = "", time: datetime | None = None
+    ) -> None:
+        self._add(time or utc_now(), "system", subject, what, True, detail=detail)
 
     def record_counters(self, counters: Mapping[str, int]) -> None:
         self._waiting.counters |= counters

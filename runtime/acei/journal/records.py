@@ -48,6 +48,7 @@ class Alarm:
     acknowledged_at: datetime | None = None
     acknowledged_by: str = ""
     chattering: bool = False  # it stays active until its cause has been quiet for a while
+    comment: str = ""  # the reason given with the acknowledgement
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ SCAN_STALLED = "station.scan_stalled"
 JOURNAL_FAILED = "station.journal_failed"
 STATE_NOT_SAVED = "station.state_not_saved"
 GATEWAY_FAILED = "station.gateway_failed"
+ALARM_PATH_BROKEN = "station.alarm_path_broken"
 
 RUNTIME_ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
     "station": {
@@ -29,6 +30,12 @@ RUNTIME_ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
         ),
         "gateway_failed": AlarmKind(
             "major", "A gateway is not running", "Un gateway non è in funzione"
+        ),
+        "alarm_path_broken": AlarmKind(
+            "critical",
+            "Alarms do not reach the neighbour: check the MQTT broker",
+            "Gli allarmi non raggiungono la stazione limitrofa: verificare il broker MQTT",
+            release=2,
         ),
     }
 }

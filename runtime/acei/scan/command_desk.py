@@ -87,7 +87,9 @@ class CommandDesk:
         # The hint for a misspelt name is slow to find, so any other spelling goes to a thread.
         if name := acknowledged_alarm(request.text):
             alarm, now = await asyncio.to_thread(self._alarms.find, name), utc_now()
-            self._alarms.acknowledge(alarm, request.user or request.source, now)
+            self._alarms.acknowledge(
+                alarm, request.user or request.source, now, request.reason or ""
+            )
             answer = Answer(True, f"ack {alarm}")
             self._journal.record_command(request, answer, now)
             return answer

@@ -5,6 +5,7 @@ it carries an Update on each line. Whoever may open the socket may give any comm
 """
 
 import asyncio
+import math
 import os
 import time
 from collections.abc import AsyncIterator, Iterator
@@ -96,14 +97,15 @@ async def calling(
         yield reply, reader
 
 
-async def send_command(state_dir: Path, request: Request) -> Answer:
+async def send_command(state_dir: Path, request: Request, expires_s: float = math.inf) -> Answer:
+    """After `expires_s`, on the monotonic clock, the command is refused instead."""
     request = replace(
         request,
         text=storable(request.text, _LONGEST_TEXT),
         user=storable(request.user, _LONGEST_TEXT),
         reason=request.reason and storable(request.reason, _LONGEST_TEXT),
     )
-    call = Call("command", request, time.monotonic())
+    call = Call("command", request, min(time.monotonic(), expires_s - COMMAND_LIFE_S))
     try:
         async with calling(state_dir, call, COMMAND_LIFE_S + 2 * DISK_WAIT_S) as (reply, _):
             assert reply.answer

@@ -31,6 +31,7 @@ from acei.journal.store import JournalStore
 from acei.logic.explanation import Cause
 from acei.scan.command_desk import CommandDesk
 from acei.scan.feed import Feed
+from acei.scan.last_seen import seen_running
 from acei.scan.messages import GatewayReport, Sample, ScanStatus
 from acei.scan.output_gate import OutputGate
 from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter
@@ -84,7 +85,7 @@ class Core:
         }
         self._field = {tag.name: _BAD for tag in interlocking.tags_with("input")}
         self._latched: dict[str, Reading] = {}
-        self._now_ms = 0
+        self._now_ms, self._scanned_at = 0, utc_now()
         self._started = self._stalled = self._stopped = False
 
     def scan(self, now_ms: int, field: Latched, *, stalled: bool = False) -> None:
@@ -97,6 +98,10 @@ class Core:
             if helper.done():
                 helper.result()
         self._now_ms, time, journal = now_ms, utc_now(), self.journal
+        if stalled and not self._stalled:
+            journal.record_system("scan", "stalled", time=self._scanned_at)
+            journal.record_system("scan", "resumed", time=time)
+        self._scanned_at = time
         journal.scan += 1
         checkpoint = self._checkpoint() if journal.checkpoint_due else None
         latched = self._latch(field.inputs, stalled)
@@ -160,6 +165,7 @@ class Core:
             self.devices(),
             self.gateways.urls,
             self.gateways.failures,
+            alarm_path_fault=self.gateways.alarm_path_fault or "",
         )
 
     def _latch(self, inputs: Mapping[str, Reading], stalled: bool) -> dict[str, Reading]:
@@ -262,6 +268,7 @@ async def open_core(
         core = Core(interlocking, state_dir, inheritance, store, write_outputs, field_alarms)
         for writer in (core.journal, core.retained):
             core.helpers.append(await stack.enter_async_context(writer.running()))
+        await stack.enter_async_context(seen_running(state_dir, core.journal))
         stack.callback(core.stop, "the runtime ended")
         core.journal.record_system("runtime", "started", f"{station.name}, logic {digest[:12]}")
         losses = {"retained state": inheritance.state_lost, "journal": inheritance.journal_lost}

@@ -6,14 +6,14 @@ import signal
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from acei.field.client import Field
 from acei.field.io_map import IoMap
 from acei.interlocking.definition import Interlocking
-from acei.journal.runtime_alarms import GATEWAY_FAILED
+from acei.journal.runtime_alarms import ALARM_PATH_BROKEN, GATEWAY_FAILED
 from acei.scan import realtime
 from acei.scan.command_desk import DISK_WAIT_S
 from acei.scan.control_server import serve_control
@@ -158,7 +158,12 @@ def _note_gateways(core: Core, report: GatewayReport) -> None:
         core.journal.record_system(f"gateway {name}", "failed", cause)
     if report.failures or report.complete:
         core.set_alarm(GATEWAY_FAILED, bool(report.failures))
-    core.gateways = report
+    fault, known = report.alarm_path_fault, core.gateways.alarm_path_fault
+    if fault and fault != known:
+        core.journal.record_system("alarm path", "broken", fault)
+    if fault is not None:
+        core.set_alarm(ALARM_PATH_BROKEN, bool(fault))
+    core.gateways = replace(report, alarm_path_fault=known if fault is None else fault)
 
 
 async def _stop_field(core: Core, field: Field) -> None:

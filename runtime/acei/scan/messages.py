@@ -35,6 +35,7 @@ class ScanStatus:
     devices: tuple[DeviceStatus, ...]
     gateways: Mapping[str, str] = field(default_factory=dict)  # the URL of each that runs
     failed_gateways: Mapping[str, str] = field(default_factory=dict)  # why each other does not
+    alarm_path_fault: str = ""  # why alarms do not reach the neighbour
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,3 +67,4 @@ class GatewayReport:
     urls: Mapping[str, str] = field(default_factory=dict)
     failures: Mapping[str, str] = field(default_factory=dict)
     complete: bool = False  # every gateway has been tried
+    alarm_path_fault: str | None = None  # empty if there is none, and None until that is known
