@@ -71,7 +71,18 @@ def _assemble(document: Document, file: StationFile, layout: Layout) -> Station:
     for name in layout.sections:
         entry = file.sections.get(name, plain_section)
         counted = entry.detection == "axle_counter"
-        sections[name] = Section(name, entry.length_m, counted, entry.stabling)
+        location = ("sections", name, "fouls")
+        fouled = (
+            layout.sections.resolve(s, location, "name one in the layout") for s in entry.fouls
+        )
+        sections[name] = Section(
+            name,
+            entry.length_m,
+            counted,
+            entry.stabling,
+            entry.speed_kmh,
+            tuple(filter(None, fouled)),
+        )
     signals = {}
     for name in layout.signals:
         signal = file.signals.get(name, plain_signal)
@@ -85,11 +96,15 @@ def _assemble(document: Document, file: StationFile, layout: Layout) -> Station:
         derailers=derailers,
         levers=read_levers(document, file, layout, points, derailers),
         signals=signals,
-        lines={name: Line(name, entry.reversible) for name, entry in file.lines.items()},
+        lines={
+            name: Line(name, e.reversible, e.left_running, e.warning_m)
+            for name, e in file.lines.items()
+        },
         buffers=tuple(layout.buffers),
         crossings=_crossings(document, file, layout),
         timers=file.timers,
         scan_ms=file.scan_ms,
+        speed_kmh=file.speed_kmh,
         description=file.description,
         io_map=_beside(document.path, file.io_map),
         control_table=_beside(document.path, file.control_table),

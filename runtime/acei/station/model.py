@@ -18,6 +18,8 @@ class Section:
     length_m: float | None = None
     axle_counter: bool = False
     stabling: bool = False
+    speed_kmh: int | None = None
+    fouls: tuple[str, ...] = ()  # its joint with each of these is foul of their other track
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +75,8 @@ class Signal:
 class Line:
     name: str
     reversible: bool = False
+    left_running: Literal["in", "out"] | None = None  # as the file gives it
+    warning_m: float = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +121,7 @@ class Station:
     crossings: dict[str, Crossing]
     timers: Timers
     scan_ms: int = 50
+    speed_kmh: int = 140
     description: str = ""
     io_map: Path | None = None
     control_table: Path | None = None

@@ -20,6 +20,12 @@ AnyCase = BeforeValidator(_lower)
 
 class LineEntry(FileModel):
     reversible: bool = Field(False, description="TP-1: trains may run either way on this track")
+    left_running: Annotated[Literal["in", "out"] | None, AnyCase] = Field(
+        None, description="LN-1: the way that trains run on it under left-hand running"
+    )
+    warning_m: float = Field(
+        500, ge=0, le=100_000, description="RT-12: from a train's announcement to the first section"
+    )
 
 
 class PointEntry(FileModel):
@@ -44,6 +50,10 @@ class SectionEntry(FileModel):
     length_m: float | None = Field(None, ge=0, le=1_000_000)
     detection: Annotated[Literal["track_circuit", "axle_counter"], AnyCase] = "track_circuit"
     stabling: bool = Field(False, description="SCA-8: vehicles may be left here in J")
+    speed_kmh: int | None = Field(None, gt=0, le=500, description="A speed limit of its own")
+    fouls: list[str] = Field(
+        [], description="RT-3: the adjoining sections whose other track a vehicle here may foul"
+    )
 
 
 class CrossingEntry(FileModel):
@@ -90,6 +100,7 @@ class StationFile(FileModel):
     name: str
     description: str = ""
     scan_ms: int = Field(50, ge=1, le=1000, description="The scan period")
+    speed_kmh: int = Field(140, gt=0, le=500, description="The line speed")
     io_map: str | None = Field(None, description="Path of the I/O map")
     control_table: str | None = Field(None, description="Path of the engineer's own table")
     layout: list[str] = Field(description="One unbranched stretch of track in each entry")
