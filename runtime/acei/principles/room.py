@@ -95,7 +95,7 @@ class Room:
 
     def alarm(self, about: Element, cause: str, condition: Condition) -> None:
         kind, _, name = about.element.partition(".")
-        severity, text_en, text_it = ALARM_KINDS[kind][cause]
+        severity, text_en, text_it, _ = ALARM_KINDS[kind][cause]
         alarm = f"{about.element}.{cause}"
         track = self._tracks.get(about.element, "")
         texts = text_en.format(name), text_it.format(name)
