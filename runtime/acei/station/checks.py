@@ -1,11 +1,14 @@
 """What the rules forbid in a station file, beyond its form."""
 
+from collections import Counter
+from itertools import pairwise
+
 from acei.files.document import Document
 from acei.files.problems import quote
 from acei.station.derivation import derive_routes
 from acei.station.model import Station
 from acei.station.schema import StationFile
-from acei.station.walks import approach_section, end_just_beyond, first_section
+from acei.station.walks import approach_section, end_just_beyond, first_section, section_of, walk
 
 MAX_REPLACEMENT_M = 38
 SLOWEST_ASPECT_KMH = 30
@@ -18,6 +21,13 @@ def check_values(document: Document, file: StationFile) -> None:
                 ("signals", name, "replacement_m"),
                 f"signal {quote(name)} is replaced {signal.replacement_m:g} m past it (TP-10)",
                 f"the limit is {MAX_REPLACEMENT_M} m, and 20 m is usual",
+            )
+    for name, line in file.lines.items():
+        if line.left_running and not line.reversible:
+            document.report(
+                ("lines", name, "left_running"),
+                f"line {quote(name)} has left-hand running, but is not reversible",
+                "add 'reversible: true', or remove 'left_running'",
             )
     for name, point in file.points.items():
         if point.magnet and point.machine == "so5":
@@ -49,6 +59,12 @@ def check_signals(document: Document, station: Station) -> None:
                 f"signal {name} stands inside section {first}",
                 "a signal stands between two sections, so that a train replaces it",
             )
+        if station.signals[name].automatic and (lever := _lever_in_block(station, name)):
+            document.report(
+                location,
+                f"{lever} lies between block signal {name} and the next main signal",
+                "a block signal protects only plain track; make it 'kind: main'",
+            )
         if neighbour := end_just_beyond(station, name):
             document.report(
                 location,
@@ -56,6 +72,42 @@ def check_signals(document: Document, station: Station) -> None:
                 "add a section after the signal",
                 warning=True,
             )
+
+
+def _lever_in_block(station: Station, signal: str) -> str | None:
+    for step in walk(station, station.track.past("signal", signal)):
+        if step.kind == "signal" and station.signals[step.name].main:
+            break
+        if step.kind in ("point", "derailer"):
+            return f"{step.kind} {step.name}"
+    return None
+
+
+def check_fouls(document: Document, station: Station) -> None:
+    """A vehicle can foul only a neighbouring section that has a second track."""
+    if not any(section.fouls for section in station.sections.values()):
+        return
+    joints: set[frozenset[str]] = set()
+    tracks: Counter[str] = Counter()
+    for left, items, right in station.track.stretches:
+        along = [
+            name if kind == "section" else section_of(station, name)
+            for kind, name, _ in (left, *items, right)
+            if kind in ("section", "point", "derailer")
+        ]
+        joints.update(map(frozenset, pairwise(along)))
+        tracks.update(set(along))
+    for name, section in station.sections.items():
+        for other in section.fouls:
+            if other == name or frozenset((name, other)) not in joints:
+                fault = "the two do not adjoin"
+            elif tracks[other] < 2:
+                fault = f"{other} has neither points nor a flat crossing"
+            else:
+                continue
+            message = f"section {name} cannot foul {other}: {fault}"
+            hint = "name the section with the points that its joint is too near to"
+            document.report(("sections", name, "fouls"), message, hint)
 
 
 def check_flank_keys(document: Document, file: StationFile, station: Station) -> None:

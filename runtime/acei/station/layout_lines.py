@@ -4,9 +4,11 @@ from typing import cast, get_args
 
 from acei.files.document import Document, Location
 from acei.files.problems import quote
+from acei.station.compounds import inner_ends
+from acei.station.model import Compound
 from acei.station.names import NAME, NAME_HINT, Names
 from acei.station.schema import StationFile
-from acei.station.track import End, Item, Leg, Stretch
+from acei.station.track import End, Item, Leg, Place, Stretch
 
 _END_HINT = "an end is a point's leg such as 01.toe, or is listed under lines or buffers"
 
@@ -14,8 +16,14 @@ _END_HINT = "an end is a point's leg such as 01.toe, or is listed under lines or
 class Layout:
     """The stretches, and the names of everything on them. `sound` says that they join up."""
 
-    def __init__(self, document: Document, file: StationFile) -> None:
+    def __init__(
+        self, document: Document, file: StationFile, compounds: dict[str, Compound]
+    ) -> None:
         self._document = document
+        self._compounds = {name.lower(): compound for name, compound in compounds.items()}
+        self._compound_of = {half: c for c in compounds.values() for half in c.points}
+        self._distant = {name for name, entry in file.signals.items() if entry.kind == "distant"}
+        self.distants: dict[str, Place] = {}
         self.points = Names(document, "point")
         self.derailers = Names(document, "derailer")
         self.lines = Names(document, "line")
@@ -25,10 +33,13 @@ class Layout:
         self._placed: dict[End | tuple[str, str], Location] = {}
         before = len(document.problems)
         self._declare(file)
-        read = [self._stretch(text, ("layout", n)) for n, text in enumerate(file.layout)]
+        read = [self._stretch(text, n) for n, text in enumerate(file.layout)]
+        for left, right in map(inner_ends, compounds.values()):
+            self._placed[left] = self._placed[right] = ("points", left.name)
+            read.append(Stretch(left, (), right))
         self._find_unplaced()
         self.stretches = [stretch for stretch in read if stretch]
-        self.sound = len(document.problems) == before and 0 < len(read) == len(self.stretches)
+        self.sound = len(document.problems) == before and bool(file.layout) and all(read)
         self._warn_of_namesakes()
 
     def _declare(self, file: StationFile) -> None:
@@ -53,7 +64,8 @@ class Layout:
                 section = self.sections.mention(entry.section, (key, name, "section"))
                 self._placed["section", section] = (key, name)
 
-    def _stretch(self, text: str, location: Location) -> Stretch | None:
+    def _stretch(self, text: str, number: int) -> Stretch | None:
+        location = ("layout", number)
         words = text.split()
         if len(words) < 2:
             if text:
@@ -61,12 +73,24 @@ class Layout:
                 self._document.report(location, message, "write it as: west c1 S1> 01.toe")
             return None
         left, right = self._end(words[0], location), self._end(words[-1], location)
-        items = tuple(filter(None, (self._item(word, location) for word in words[1:-1])))
-        return Stretch(left, items, right) if left and right else None
+        items: list[Item] = []
+        for item in filter(None, (self._item(word, location) for word in words[1:-1])):
+            if item.kind == "signal" and item.name in self._distant:
+                next_met = len(items) if item.direction > 0 else len(items) - 1
+                self.distants[item.name] = Place(number, next_met, item.direction)
+            else:
+                items.append(item)
+        return Stretch(left, tuple(items), right) if left and right else None
 
     def _end(self, word: str, location: Location) -> End | None:
         name, dot, leg = word.partition(".")
-        if dot:
+        if compound := dot and (self._compounds.get(name.lower()) or self._whole_of(name)):
+            end = compound.legs.get(leg.lower()) if name.lower() == compound.name.lower() else None
+            if end is None:
+                message = f"{quote(word)} is not a leg of {_noun(compound)} {compound.name}"
+                legs = ", ".join(f"{compound.name}.{leg}" for leg in compound.legs)
+                self._document.report(location, message, f"its legs are {legs}")
+        elif dot:
             point = self.points.resolve(name or word, location, "add it under points")
             if leg.lower() not in get_args(Leg):
                 message = f"{quote(word)} is not a leg of a point"
@@ -84,6 +108,9 @@ class Layout:
         if end:
             self._place(end, word, location)
         return end
+
+    def _whole_of(self, point: str) -> Compound | None:
+        return self._compound_of.get(self.points.find(point) or "")
 
     def _item(self, word: str, location: Location) -> Item | None:
         direction = 1 if word.endswith(">") else -1 if word.startswith("<") else 0
@@ -127,10 +154,12 @@ class Layout:
     def _find_unplaced(self) -> None:
         report = self._document.report
         for point, location in self.points.locations.items():
-            legs = [leg for leg in get_args(Leg) if End("point", point, leg) not in self._placed]
-            if legs:
-                ends = " or ".join(f"{point}.{leg}" for leg in legs)
-                hint = "each of a point's three legs ends one layout entry"
+            legs = {f"{point}.{leg}": End("point", point, leg) for leg in get_args(Leg)}
+            hint = "each of a point's three legs ends one layout entry"
+            if whole := self._whole_of(point):
+                legs = {f"{whole.name}.{word}": end for word, end in whole.legs.items()}
+                hint = f"each of a {_noun(whole)}'s four legs ends one layout entry"
+            if ends := " or ".join(word for word, end in legs.items() if end not in self._placed):
                 report(location, f"no stretch ends at {quote(ends)}", hint)
         placed = {thing[:2] for thing in self._placed}
         for names in (self.lines, self.buffers, self.derailers, self.signals, self.sections):
@@ -138,3 +167,7 @@ class Layout:
                 if (names.noun, name) not in placed:
                     message = f"{names.noun} {quote(name)} is not in the layout"
                     report(location, message, "check its spelling there, or remove it")
+
+
+def _noun(compound: Compound) -> str:
+    return "three-way point" if compound.kind == "three_way" else compound.kind.replace("_", " ")

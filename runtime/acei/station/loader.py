@@ -6,11 +6,13 @@ from pathlib import Path
 
 from acei.files.document import Document, read_document
 from acei.files.problems import InputError, quote, raise_errors
-from acei.station.checks import check_flank_keys, check_signals, check_values
+from acei.station.checks import check_flank_keys, check_fouls, check_signals, check_values
+from acei.station.compounds import split_compounds
+from acei.station.distants import read_distants
 from acei.station.layout_lines import Layout
 from acei.station.levers import read_levers
 from acei.station.main_tracks import read_main_tracks
-from acei.station.model import Crossing, Derailer, Line, Point, Section, Signal, Station
+from acei.station.model import Compound, Crossing, Derailer, Line, Point, Section, Signal, Station
 from acei.station.names import NAME_HINT, Names
 from acei.station.remote_zones import read_remote_regimes
 from acei.station.schema import FORMAT, SectionEntry, SignalEntry, StationFile
@@ -38,8 +40,9 @@ def load_station(path: str | Path) -> Station:
     if not file.layout:
         document.report(("layout",), "the layout is empty", "add an entry: - west c1 S1> c2 east")
     check_values(document, file)
-    layout = Layout(document, file)
-    station = _assemble(document, file, layout)
+    file, compounds = split_compounds(document, file)
+    layout = Layout(document, file, compounds)
+    station = _assemble(document, file, layout, compounds)
     known = {"section": layout.sections, "point": layout.points, "line": layout.lines}
     for location, kind, name in file.diagram.references():
         known[kind].resolve(name, ("diagram", *location), "name one in the layout")
@@ -48,6 +51,8 @@ def load_station(path: str | Path) -> Station:
     station = replace(station, remote_regimes=remote_regimes)
     if walkable:
         check_signals(document, station)
+        check_fouls(document, station)
+        station = replace(station, distants=read_distants(document, layout.distants, station))
         try:
             check_flank_keys(document, file, station)
             station = replace(station, main_tracks=read_main_tracks(document, file, station))
@@ -57,7 +62,9 @@ def load_station(path: str | Path) -> Station:
     return replace(station, warnings=tuple(document.problems))
 
 
-def _assemble(document: Document, file: StationFile, layout: Layout) -> Station:
+def _assemble(
+    document: Document, file: StationFile, layout: Layout, compounds: dict[str, Compound]
+) -> Station:
     def section_of(name: str) -> str:
         return layout.sections.find(name) or ""
 
@@ -86,7 +93,8 @@ def _assemble(document: Document, file: StationFile, layout: Layout) -> Station:
     signals = {}
     for name in layout.signals:
         signal = file.signals.get(name, plain_signal)
-        signals[name] = Signal(name, signal.kind, signal.replacement_m)
+        if signal.kind != "distant":
+            signals[name] = Signal(name, signal.kind, signal.replacement_m)
     return Station(
         name=file.name,
         path=document.path,
@@ -110,7 +118,12 @@ def _assemble(document: Document, file: StationFile, layout: Layout) -> Station:
         control_table=_beside(document.path, file.control_table),
         inhibit_signals=bool(file.regimes.tp and file.regimes.tp.inhibit_signals),
         diagram=file.diagram,
-        layout_lines=tuple(document.line("layout", n) for n in range(len(file.layout))),
+        layout_lines=(
+            *(document.line("layout", number) for number in range(len(file.layout))),
+            *(document.line("points", name) for name in compounds),
+        ),
+        compounds={n: replace(c, section=section_of(c.section)) for n, c in compounds.items()},
+        credit=file.credit,
     )
 
 

@@ -65,4 +65,4 @@ def _track(
         if line is None:
             message = f"no line leads straight to {routes[arrival].origin}"
             document.report(location, message, "add 'line:', where the trains are announced")
-    return MainTrack(name, line, arrival, departure) if line else None
+    return MainTrack(name, line, arrival, departure, entry.caption or name) if line else None

@@ -7,7 +7,7 @@ from typing import Literal
 from acei.files.problems import Problem
 from acei.station.diagram_hints import DiagramHints
 from acei.station.timers import Timers
-from acei.station.track import Track
+from acei.station.track import End, Place, Track
 
 OPPOSITE = {"normal": "reverse", "reverse": "normal", "closed": "open", "open": "closed"}
 
@@ -29,6 +29,18 @@ class Point:
     speed_kmh: int = 30
     magnet: bool = False
     so5: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Compound:
+    """A slip or a three-way point. The track and the logic know only its two plain points."""
+
+    name: str
+    kind: Literal["single_slip", "double_slip", "three_way"]
+    section: str
+    points: tuple[str, str]
+    legs: dict[str, End]  # each leg as the file names it, and the plain point's leg that it is
+    inner: int  # the stretch that joins the two points
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +71,7 @@ class Lever:
 @dataclass(frozen=True, slots=True)
 class Signal:
     name: str
-    kind: Literal["main", "shunt", "both"] = "main"
+    kind: Literal["main", "shunt", "both", "block"] = "main"
     replacement_m: float = 20
 
     @property
@@ -68,7 +80,21 @@ class Signal:
 
     @property
     def shunt(self) -> bool:
-        return self.kind != "main"
+        return self.kind in ("shunt", "both")
+
+    @property
+    def automatic(self) -> bool:
+        """A block signal: a main signal over plain track, which works without commands."""
+        return self.kind == "block"
+
+
+@dataclass(frozen=True, slots=True)
+class Distant:
+    """It only repeats `signal`. It is no item of the track, so no route or flank can meet it."""
+
+    name: str
+    place: Place  # just past it
+    signal: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +130,7 @@ class MainTrack:
     line: str
     arrival: str
     departure: str
+    caption: str = ""  # what people call it; the loader gives its name where the file has none
 
 
 @dataclass(frozen=True)
@@ -131,6 +158,9 @@ class Station:
     diagram: DiagramHints = field(default_factory=DiagramHints)
     layout_lines: tuple[int, ...] = ()  # where each stretch is in the file
     warnings: tuple[Problem, ...] = ()
+    compounds: dict[str, Compound] = field(default_factory=dict)
+    distants: dict[str, Distant] = field(default_factory=dict)
+    credit: str = ""  # the layout's source and licence
 
     @property
     def distinct_levers(self) -> list[Lever]:

@@ -29,6 +29,7 @@ class LineEntry(FileModel):
 
 
 class PointEntry(FileModel):
+    kind: Annotated[Literal["plain", "single_slip", "double_slip", "three_way"], AnyCase] = "plain"
     section: str = Field(description="The section that the point lies in")
     speed_kmh: int = Field(30, gt=0, le=500, description="SG-1: speed over the reverse leg")
     magnet: bool = Field(False, description="PT-7: made untrailable for train routes")
@@ -42,7 +43,7 @@ class DerailerEntry(FileModel):
 
 
 class SignalEntry(FileModel):
-    kind: Annotated[Literal["main", "shunt", "both"], AnyCase] = "main"
+    kind: Annotated[Literal["main", "shunt", "both", "block", "distant"], AnyCase] = "main"
     replacement_m: float = Field(20, ge=0, description="TP-10: to the replacement point")
 
 
@@ -75,6 +76,7 @@ class TrackEntry(FileModel):
     arrival: str = Field(description="The route from the home signal")
     departure: str = Field(description="The route from the starting signal")
     line: str | None = Field(None, description="Where trains are announced")
+    caption: str | None = Field(None, max_length=40, description="Text shown instead of its name")
 
 
 class UnmannedEntry(FileModel):
@@ -99,6 +101,7 @@ class StationFile(FileModel):
     format: int = Field(description="The version of this file format")
     name: str
     description: str = ""
+    credit: str = Field("", description="Where the layout comes from, and under what licence")
     scan_ms: int = Field(50, ge=1, le=1000, description="The scan period")
     speed_kmh: int = Field(140, gt=0, le=500, description="The line speed")
     io_map: str | None = Field(None, description="Path of the I/O map")
