@@ -46,13 +46,20 @@ def write_automatic_map(interlocking: Interlocking, folder: Path, port: int = DE
 
 
 def _share_out(tags: list[Tag]) -> list[list[Tag]]:
-    """An element stays on one device, so that the logic sees when its outputs are out of reach."""
-    elements: dict[tuple[str, str], list[Tag]] = {}
+    """An element stays on one device, so that the logic sees when its outputs are out of reach.
+
+    The tags of a later release follow those already placed, even on a device that is full. It
+    then takes a second request, and no released address moves.
+    """
+    groups: dict[tuple[int, str, str], list[Tag]] = {}
     for tag in tags:
-        elements.setdefault((tag.kind, tag.element), []).append(tag)
+        groups.setdefault((tag.release, tag.kind, tag.element), []).append(tag)
     devices: list[list[Tag]] = [[]]
-    for element in elements.values():
-        if len(devices[-1]) + len(element) > CHANNELS_PER_DEVICE:
-            devices.append([])
-        devices[-1] += element
+    homes: dict[tuple[str, str], list[Tag]] = {}
+    for (_, kind, element), group in groups.items():
+        if (kind, element) not in homes:
+            if len(devices[-1]) + len(group) > CHANNELS_PER_DEVICE:
+                devices.append([])
+            homes[kind, element] = devices[-1]
+        homes[kind, element] += group
     return devices

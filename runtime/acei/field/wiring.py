@@ -40,7 +40,14 @@ _MOST_HINTS = 50
 
 
 def field_tags(interlocking: Interlocking) -> list[Tag]:
-    return [tag for tag in interlocking.tags.values() if tag.role in ("input", "output")]
+    """Release by release, so that a list numbered in this order keeps its addresses."""
+    tags = [tag for tag in interlocking.tags.values() if tag.role in ("input", "output")]
+    return sorted(tags, key=lambda tag: tag.release)
+
+
+def is_optional(tag: Tag) -> bool:
+    """A list that was complete for the first release stays complete for every later one."""
+    return tag.release > 1
 
 
 class WiringList:
@@ -66,9 +73,13 @@ class WiringList:
                 message = f"{known.name}: {error}" if known else str(error)
                 self.problems.append(row.problem(message, error.hint))
         for tag in self._tags.values():
-            if tag.name not in self._rows:
+            if tag.name in self._rows:
+                continue
+            if not is_optional(tag):
                 hint = f"add a row for it; its address may be {UNUSED}"
                 self.problems.append(table.header.problem(f"{tag.name} is not mapped", hint))
+            elif tag.role == "input":
+                self.fixed_inputs[tag.name] = False
 
     def _check_headings(self, header: Row, others: list[str]) -> None:
         """A misspelt `invert` must not pass for one of the engineer's own columns."""
@@ -90,6 +101,8 @@ class WiringList:
         tag = self._tag(row)
         output, address = tag.role == "output", row["address"].lower()
         check_direction(row, output)
+        if is_optional(tag) and not address and not row["device"]:
+            address = UNUSED
         if address == UNUSED or (address == STRAPPED and not output):
             if not output:
                 self.fixed_inputs[tag.name] = address == STRAPPED
