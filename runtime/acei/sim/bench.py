@@ -19,6 +19,7 @@ from acei.sim.plant import Plant
 
 # After the start-up hold, the scans in which the outputs take up their state at rest.
 _SETTLING_S = 1
+_MOST_SCANS_AT_ONCE = 8
 
 
 class Bench:
@@ -122,6 +123,15 @@ class Bench:
         for tag, value in self.plant.step(self.now_ms).items():
             if tag not in self._forced:
                 self.engine.set_input(tag, value)
+        result = last = self._evaluate(request)
+        # The store answers at once, so what waits for it follows in the same instant.
+        for _ in range(_MOST_SCANS_AT_ONCE):
+            if not last.retained_changed:
+                break
+            last = self._evaluate(None)
+        return result
+
+    def _evaluate(self, request: Request | None) -> ScanResult:
         result = self.engine.scan(self.now_ms, request)
         for tag in result.changes:
             if tag in self.plant.outputs:
