@@ -1,4 +1,7 @@
-"""Layouts that are hard to draw. Ends named L.. are lines and B.. buffers."""
+"""Layouts that are hard to draw. Ends named L.. are lines and B.. buffers.
+
+The first letter of a point's or signal's name may give its kind.
+"""
 
 import random
 import re
@@ -117,6 +120,37 @@ LAYOUTS = {
         "B1 y 3.reverse",
     ],
 }
+LAYOUTS |= {
+    "slips": [
+        "L1 a1 S1> 1.toe",
+        "1.normal b1 L2",
+        "L3 a2 S3> d1.a1",
+        "d1.b1 <S4 b2 L4",
+        "L5 a3 S5> s1.a1",
+        "s1.b1 <S6 b3 L6",
+        "L7 a4 S7> d2.a2",
+        "d2.b2 <S8 b4 L8",
+        "1.reverse d1.a2",
+        "d1.b2 s1.a2",
+        "s1.b2 d2.a1",
+        "d2.b1 <S10 b5 B1",
+    ],
+    "three_way": [
+        "L1 a D1> b A1> c S1> w1.toe",
+        "w1.left <S2 I S3> w2.right",
+        "w1.straight <S4 II S5> w2.straight",
+        "w1.right <S6 III S7> w2.left",
+        "w2.toe <S8 d <A2 e <D2 e L2",
+    ],
+    "staircase": [
+        "L1 a S1> 1.toe",
+        *(f"{n}.reverse {n + 1}.toe" for n in range(1, 5)),
+        *(f"{n}.normal <S{2 * n} t{n} B{n}" for n in range(1, 6)),
+        "5.reverse <S12 t6 B6",
+    ],
+}
+POINT_KINDS = {"d": "double_slip", "s": "single_slip", "w": "three_way"}
+SIGNAL_KINDS = {"A": "block", "D": "distant"}
 ONE_SECTION = ("scissors", "double_slip")
 
 
@@ -124,6 +158,8 @@ def write_station(folder, name, layout=None, **keys):
     layout = layout or LAYOUTS[name]
     words = " ".join(layout).split()
     points = [word.removesuffix(".toe") for word in words if word.endswith(".toe")]
+    points += [word.removesuffix(".a1") for word in words if word.endswith(".a1")]
+    signals = [word.strip("<>") for word in words if re.fullmatch(r"<?[AD]\d+>?", word)]
     content = {
         "format": 1,
         "name": name,
@@ -131,7 +167,11 @@ def write_station(folder, name, layout=None, **keys):
         "lines": {word: {} for word in words if re.fullmatch(r"L\d+", word)},
         "buffers": [word for word in words if re.fullmatch(r"B\d+", word)],
         "points": {p: {"section": "cp" if name in ONE_SECTION else f"c{p}"} for p in points},
+        "signals": {signal: {"kind": SIGNAL_KINDS[signal[0]]} for signal in signals},
     }
+    for point in points:
+        if point[0] in POINT_KINDS:
+            content["points"][point]["kind"] = POINT_KINDS[point[0]]
     path = folder / f"{name}.yaml"
     path.write_text(yaml.safe_dump(content | keys, sort_keys=False))
     return path
@@ -149,3 +189,25 @@ def tangle(seed, points):
         both_are_legs = "." in left and "." in right and left.split(".")[0] != right.split(".")[0]
         layout.append(f"{left} {chance.choice(items if both_are_legs else items[::2])} {right}")
     return layout
+
+
+def terminus(platforms):
+    """Two running lines and a scissors crossover, then a ladder of platforms on either side."""
+    layout = [
+        "L1 a1 S1> 1.toe",
+        "L2 a2 <S2 3.toe",
+        "1.normal 2.normal",
+        "3.normal 4.normal",
+        "1.reverse 4.reverse",
+        "3.reverse 2.reverse",
+    ]
+    half = platforms // 2
+    for leg, numbers in (("2.toe", range(1, half + 1)), ("4.toe", range(half + 1, platforms + 1))):
+        for n in numbers[:-1]:
+            layout += [f"{leg} 1{n:02}.toe", f"1{n:02}.reverse <P{n} t{n} B{n}"]
+            leg = f"1{n:02}.normal"
+        layout.append(f"{leg} <P{numbers[-1]} t{numbers[-1]} B{numbers[-1]}")
+    return layout
+
+
+LAYOUTS["terminus"] = terminus(18)

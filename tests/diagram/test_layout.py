@@ -92,7 +92,7 @@ def check(path):
     station, diagram = drawn(path)
     for kind, names in {
         "point": station.points,
-        "signal": station.signals,
+        "signal": [*station.signals, *station.distants],
         "derailer": station.derailers,
         "line": station.lines,
         "buffer": station.buffers,
@@ -100,15 +100,15 @@ def check(path):
         assert sorted(s.name for s in diagram.symbols if s.kind == kind) == sorted(names)
     assert {s.name for s in diagram.symbols if s.kind == "crossing"} == set(station.crossings)
     assert {stroke.section for stroke in diagram.strokes} - {""} == set(station.sections)
-    blades = sorted(stroke.blade for stroke in diagram.strokes if stroke.blade)
-    assert blades == sorted(product(station.points, ("normal", "reverse")))
+    blades = {stroke.blade for stroke in diagram.strokes if stroke.blade}
+    assert blades == set(product(station.points, ("normal", "reverse")))
 
     for one, other in combinations([(s.box, s.name) for s in diagram.symbols], 2):
         assert not one[0].overlaps(other[0]), f"labels {one[1]} and {other[1]} overlap"
     labels = [(s.box, s.name) for s in diagram.symbols if s.kind != "crossing"]
     for stroke, start, end in segments(diagram):
         across, down = abs(end[0] - start[0]), abs(end[1] - start[1])
-        assert min(across, down, abs(across - down)) < 1e-6, "neither level, upright nor diagonal"
+        assert across < 1e-6 or down < across + 1e-6, "steeper than 45 degrees, yet not upright"
         (left, right), (top, bottom) = map(sorted, zip(start, end, strict=True))
         assert 0 < left <= right < diagram.width and 0 < top <= bottom < diagram.height
         for box, name in labels:

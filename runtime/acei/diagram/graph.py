@@ -1,112 +1,72 @@
 """The track as a graph without cycles, in which every edge runs from left to right.
 
-A reversing loop gets one turn and an oval two. A flat crossing becomes a node.
+A reversing loop gets one turn and an oval two. A flat crossing becomes a node, and so do
+the two points of a slip or a three-way point.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Literal, NamedTuple
 
-from acei.station.model import Station
-from acei.station.track import End, Leg, Stretch
-
-
-class Mark(NamedTuple):
-    """A thing along an edge. Track that belongs to no section has the section ""."""
-
-    kind: Literal["section", "signal", "derailer", "crossing"]
-    name: str
-    direction: int = 0
-
-
-@dataclass(eq=False)
-class Node:
-    kind: Literal["point", "line", "buffer", "diamond", "turn"]
-    name: str = ""
-    edges: list[Edge] = field(default_factory=list)
-    time: float = 0  # roughly how far to the right; only the order counts
-
-    @property
-    def is_junction(self) -> bool:
-        return self.kind in ("point", "diamond")
-
-
-@dataclass(eq=False)
-class Edge:
-    """A stretch or a piece of one. Its marks start and end with a section."""
-
-    stretch: int
-    left: Node
-    right: Node
-    marks: list[Mark]
-    left_leg: Leg | None = None
-    right_leg: Leg | None = None
-
-    @property
-    def sections(self) -> list[str]:
-        return [name for name, _ in groupby(m.name for m in self.marks if m.kind == "section")]
-
-    @property
-    def bare(self) -> bool:
-        """Whether it has little enough on it to be drawn as a diagonal."""
-        return all(mark.kind == "section" for mark in self.marks) and len(self.sections) <= 4
-
-    def leg_at(self, node: Node) -> Leg | None:
-        return self.left_leg if node is self.left else self.right_leg
-
-    def beyond(self, node: Node) -> Node:
-        return self.right if node is self.left else self.left
-
-    def reverse(self) -> None:
-        self.left, self.right = self.right, self.left
-        self.left_leg, self.right_leg = self.right_leg, self.left_leg
-        self.marks = [mark._replace(direction=-mark.direction) for mark in reversed(self.marks)]
-
-    def split(self, index: int, node: Node) -> Edge:
-        """End this edge at `node`, within the section at `index`, and return the rest."""
-        rest = Edge(self.stretch, node, self.right, self.marks[index:], None, self.right_leg)
-        self.right, self.right_leg, self.marks = node, None, self.marks[: index + 1]
-        return rest
+from acei.diagram.compounds import join_compounds, join_outside_slips
+from acei.diagram.edges import Edge, Fork, Mark, Node, leads_to
+from acei.station.model import Distant, Station
+from acei.station.track import End, Stretch
 
 
 def connected_parts(station: Station) -> list[list[Edge]]:
     """The edges of each part of the station that can be drawn apart from the others."""
     nodes: dict[tuple[str, str], Node] = {}
     crossings = {s: name for name, road in station.crossings.items() for s in road.sections}
+    distants: dict[int, list[Distant]] = defaultdict(list)
+    for distant in station.distants.values():
+        distants[distant.place.stretch].append(distant)
     edges = []
     for number, stretch in enumerate(station.track.stretches):
         left, right = (
             nodes.setdefault(end[:2], Node(end.kind, end.name))
             for end in (stretch.left, stretch.right)
         )
-        marks = _marks(station, stretch, crossings)
-        edges.append(Edge(number, left, right, marks, stretch.left.leg, stretch.right.leg))
-    edges += _orient(edges, station.diagram.mirror)
-    edges += _open_ovals(edges)
+        marks = _marks(station, stretch, distants[number], crossings)
+        edges.append(Edge(number, left, right, marks, stretch.left, stretch.right))
+    inner = {compound.inner for compound in station.compounds.values()}
+    edges += _orient(_in_order_of_bending(edges, inner), station.diagram.mirror, inner)
+    edges += _open_ovals(_in_order_of_bending(edges, inner))
     for edge in edges:
         edge.left.edges.append(edge)
         edge.right.edges.append(edge)
+    for node in nodes.values():
+        if node.kind == "point":
+            legs = [edge.leg_at(node) for edge in node.edges]
+            node.forks = [Fork(node.name, legs.index("normal"), legs.index("reverse"))]
+    edges = join_compounds(station, edges)
     _add_diamonds(station, edges)
-    return _parts(edges)
+    return _parts(join_outside_slips(edges))
 
 
-def _marks(station: Station, stretch: Stretch, crossings: dict[str, str]) -> list[Mark]:
+def _marks(
+    station: Station, stretch: Stretch, distants: list[Distant], crossings: dict[str, str]
+) -> list[Mark]:
     """Takes each level crossing out of `crossings`, so that it is drawn once for each section."""
 
     def own_section(end: End) -> list[Mark]:
         return [Mark("section", station.points[end.name].section)] if end.leg else []
 
+    def distants_before(index: int) -> list[Mark]:
+        return [
+            Mark("distant", distant.name, distant.place.direction)
+            for distant in distants
+            if distant.place.item + (distant.place.direction < 0) == index
+        ]
+
     marks = own_section(stretch.left)
-    for item in stretch.items:
+    for index, item in enumerate(stretch.items):
+        marks += distants_before(index)
         if item.kind == "derailer":
             section = Mark("section", station.derailers[item.name].section)
             marks += [section, Mark(*item), section]
         else:
             marks.append(Mark(*item))
-    marks += own_section(stretch.right)
+    marks += distants_before(len(stretch.items)) + own_section(stretch.right)
     if not marks or marks[0].kind != "section":
         marks.insert(0, Mark("section", ""))
     if marks[-1].kind != "section":
@@ -119,12 +79,17 @@ def _marks(station: Station, stretch: Stretch, crossings: dict[str, str]) -> lis
     return result
 
 
-def _in_order_of_bending(edges: list[Edge]) -> list[Edge]:
+def _in_order_of_bending(edges: list[Edge], rigid: set[int]) -> list[Edge]:
     """Last come those best bent round: plain line, where no other track runs beside."""
-    return sorted(edges, key=lambda e: 2 * (e.left_leg, e.right_leg).count("toe") + len(e.marks))
+
+    def ease(edge: Edge) -> int:
+        toes = (edge.left_leg, edge.right_leg).count("toe")
+        return 0 if edge.stretch in rigid else 2 * toes + len(edge.marks)
+
+    return sorted(edges, key=ease)
 
 
-def _orient(edges: list[Edge], mirror: bool) -> list[Edge]:
+def _orient(edges: list[Edge], mirror: bool, unwritten: set[int]) -> list[Edge]:
     """Face every point one way, as most of the file has it. Returns the edges that turns add."""
     group = {node: [node] for edge in edges for node in (edge.left, edge.right)}
     facing = dict.fromkeys(group, 1)
@@ -136,7 +101,7 @@ def _orient(edges: list[Edge], mirror: bool) -> list[Edge]:
             facing[edge.right] * (1 if edge.right_leg == "toe" else -1),
         )
 
-    for edge in _in_order_of_bending(edges):
+    for edge in edges:
         small, large = sorted((group[edge.left], group[edge.right]), key=len)
         if small is not large:
             at_left, at_right = directions(edge)
@@ -146,7 +111,8 @@ def _orient(edges: list[Edge], mirror: bool) -> list[Edge]:
             large += small
     votes: Counter[Node] = Counter()
     for edge in edges:
-        votes[group[edge.left][0]] += sum(directions(edge)) * (3 if edge.stretch == 0 else 2)
+        if edge.stretch not in unwritten:
+            votes[group[edge.left][0]] += sum(directions(edge)) * (3 if edge.stretch == 0 else 2)
     for node, members in group.items():
         facing[node] *= -1 if (votes[members[0]] < 0) != mirror else 1
     added = []
@@ -170,7 +136,7 @@ def _open_ovals(edges: list[Edge]) -> list[Edge]:
     """Lead each edge that would close a cycle back between two turns."""
     onward: dict[Node, list[Node]] = defaultdict(list)
     added = []
-    for edge in _in_order_of_bending(edges):
+    for edge in edges:
         pieces = [edge]
         if _reaches(onward, edge.right, edge.left):
             places = _section_places(edge)
@@ -218,21 +184,15 @@ def _other_blade_of_scissors(edge: Edge) -> Edge | None:
 
     if not is_blade(edge):
         return None
-    start, end = (
-        next(e for e in node.edges if e.leg_at(node) == "normal").beyond(node)
-        for node in (edge.right, edge.left)
-    )
+    start, end = (node.edge_at("normal").beyond(node) for node in (edge.right, edge.left))
     blades = (e for e in start.edges if e is not edge and is_blade(e))
     return next((e for e in blades if (e.left, e.right) == (start, end)), None)
 
 
 def _cross(edges: list[Edge], places: list[tuple[Edge, int]]) -> None:
     """Join two edges at a diamond, unless one lies wholly to the left of the other."""
-    onward: dict[Node, list[Node]] = defaultdict(list)
-    for edge in edges:
-        onward[edge.left].append(edge.right)
     (one, _), (other, _) = places
-    if _reaches(onward, one.right, other.left) or _reaches(onward, other.right, one.left):
+    if leads_to(one.right, other.left) or leads_to(other.right, one.left):
         return
     diamond = Node("diamond")
     for edge, index in places:

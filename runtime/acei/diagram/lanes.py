@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from acei.diagram.graph import Edge, Node
+from acei.diagram.edges import Edge, Node
 from acei.diagram.linear import Axis
+from acei.station.track import Leg
 
-_ROUGH_WIDTHS = {"section": 45, "signal": 30, "derailer": 20, "crossing": 20}
+_ROUGH_WIDTHS = {"section": 45, "signal": 30, "distant": 30, "derailer": 20, "crossing": 20}
 _ROUGH_DIAGONAL = 60
 # Ends are thought of as going on, so that other tracks run beside them and not across their way.
 _ROUGH_ENDS = {"line": 300, "buffer": 150}
@@ -39,8 +40,8 @@ class Lane:
     def is_link(self) -> bool:
         """Whether it does no more than lead from one lane to another."""
         ends = [joint for joint in self.joints if joint.node.kind != "turn"]
-        inner = (edge.left.kind for edge in self.edges[1:])
-        return len(ends) == 2 and all(e.bare for e in self.edges) and "point" not in inner
+        has_points = any(edge.left.forks for edge in self.edges[1:])
+        return len(ends) == 2 and all(edge.bare for edge in self.edges) and not has_points
 
     @property
     def is_siding(self) -> bool:
@@ -51,7 +52,7 @@ class Lane:
 
 
 class Joint(NamedTuple):
-    """Where the end of `branch` meets `host`: at a point, a diamond or a turn."""
+    """Where the end of `branch` meets `host`: at a point, a diamond, a slip or a turn."""
 
     node: Node
     branch: Lane
@@ -103,14 +104,13 @@ def make_plan(edges: list[Edge]) -> Plan:
 
 def _straight_through(node: Node) -> list[Edge]:
     """The two edges that pass a node without bending."""
-    if node.kind == "diamond":
-        return min(node.edges[:2], node.edges[2:], key=_reverse_legs)
+    if node.is_cross:
+        return min(node.edges[:2], node.edges[2:], key=lambda road: _ends_in_turnouts(road, node))
+    if node.kind == "three_way":
+        return node.edges[:2]
     if node.kind != "point":
         return []
-    toe, normal, reverse = (
-        next(edge for edge in node.edges if edge.leg_at(node) == leg)
-        for leg in ("toe", "normal", "reverse")
-    )
+    toe, normal, reverse = node.edge_at("toe"), node.edge_at("normal"), node.edge_at("reverse")
     # Where the normal leg is a crossover and the reverse leg is the track, draw it so.
     swap = (
         normal.bare and _far_leg(normal, node) == "reverse" and _far_leg(reverse, node) == "normal"
@@ -118,14 +118,26 @@ def _straight_through(node: Node) -> list[Edge]:
     return [toe, reverse if swap else normal]
 
 
-def _reverse_legs(edges: list[Edge]) -> int:
-    return sum((edge.left_leg, edge.right_leg).count("reverse") for edge in edges)
+def _ends_in_turnouts(road: list[Edge], cross: Node) -> tuple[int, int]:
+    """How much a road looks like a connection between tracks, and not like a track.
+
+    That is how many of its ends are reverse legs: at the next points, and followed to its end.
+    """
+    at_once = in_the_end = 0
+    for edge in road:
+        node = cross
+        at_once += _far_leg(edge, node) == "reverse"
+        while (node := edge.beyond(node)).is_cross or edge.leg_at(node) in ("toe", "normal"):
+            onward: Leg = "normal" if edge.leg_at(node) == "toe" else "toe"
+            edge = node.across(edge) if node.is_cross else node.edge_at(onward)
+        in_the_end += edge.leg_at(node) == "reverse"
+    return at_once, in_the_end
 
 
 def _far_leg(edge: Edge, node: Node) -> str | None:
-    """The leg at the other end of a stretch, across any diamonds."""
-    while (node := edge.beyond(node)).kind == "diamond":
-        edge = node.edges[node.edges.index(edge) ^ 1]
+    """The leg at the other end of a stretch, across any diamonds and slips."""
+    while (node := edge.beyond(node)).is_cross:
+        edge = node.across(edge)
     return edge.leg_at(node)
 
 

@@ -7,10 +7,11 @@ from itertools import pairwise
 
 from acei.diagram.graph import connected_parts
 from acei.diagram.lanes import make_plan
-from acei.diagram.spacing import TURN, Spacing
+from acei.diagram.slopes import space_out
+from acei.diagram.spacing import TURN
 from acei.diagram.stacking import TRACK_ROWS, stack
 from acei.diagram.strokes import strokes_of
-from acei.diagram.symbols import ROW, Box, Diagram, Position, Stroke, Symbol
+from acei.diagram.symbols import ROW, Box, Diagram, Position, Stroke, Symbol, printable
 from acei.diagram.tidying import tidy
 from acei.station.model import Station
 
@@ -26,8 +27,8 @@ def lay_out(station: Station) -> Diagram:
     for edges in connected_parts(station):
         plan = make_plan(edges)
         stack(plan, station.diagram)
-        spacing = Spacing(station, plan, named)
-        tidy(plan, spacing)
+        spacing = space_out(station, plan, named)
+        tidy(station, plan, spacing)
         spans = [spacing.x[o] + end for o, _, symbol in spacing.symbols for end in symbol.reach]
         spans += [
             spacing.x[node] + bulge
@@ -49,7 +50,8 @@ def lay_out(station: Station) -> Diagram:
     symbols = list(_name_each_road_once(symbols))
     symbols += _labels_where_there_is_room(strokes, symbols, named)
     height = top - TRACK_ROWS * ROW + _BORDER + ROW
-    return Diagram(station.name, width, height, tuple(strokes), tuple(symbols))
+    credit = " ".join(printable(station.credit).split())
+    return Diagram(station.name, width, height, tuple(strokes), tuple(symbols), credit)
 
 
 def _name_each_road_once(symbols: list[Symbol]) -> Iterator[Symbol]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from acei.diagram.graph import Edge, Mark, Node
+from acei.diagram.edges import Edge, Mark, Node
 from acei.diagram.lanes import Joint, Lane, Plan
 from acei.diagram.linear import Axis
 from acei.diagram.symbols import (
@@ -31,6 +31,7 @@ _MARGIN = 4  # on each side of a symbol
 _DIAGONAL = 9  # half of what a diagonal claims in a row
 _SHORTEST_SECTION, _LONGEST_SECTION = 24, 190
 _USUAL_BERTH_M = 300  # taken for a section of unknown length between signals or ends
+SLIP = 26  # from the middle of a slip to its blades, along the level road
 _FROM_NODE = {"toe": 18, "normal": 30, "reverse": 30, None: 22}
 
 
@@ -53,7 +54,7 @@ class Spacing:
     """`x[node or post]` once it is built. `named` holds the sections that have a label."""
 
     def __init__(self, station: Station, plan: Plan, named: set[str]) -> None:
-        self._station, self._plan, self._named = station, plan, named
+        self._station, self._plan, self.named = station, plan, named
         self._widths = {name.lower(): width for name, width in station.diagram.widths.items()}
         self._rows: dict[int, list[_Claim]] = defaultdict(list)
         self.x = Axis()
@@ -62,8 +63,12 @@ class Spacing:
         self.rows = {edge.left: lane.row for edge, lane in plan.lane_of.items()}
         self.rows |= {edge.right: lane.row for edge, lane in plan.lane_of.items()}
         self.rows |= {joint.node: joint.host.row for joint in plan.joints}
+        self.ramps = _ramps(plan)
+        self._corners = {node: edge for edge, node in self.ramps.items()}
         for joint in plan.joints:
             self._claim_joint(joint)
+        for node in plan.nodes:
+            self._name_points(node)
         for lane in plan.lanes:
             self._claim_ends(lane)
         for edge in sorted(plan.lane_of, key=lambda edge: edge.left.time - edge.right.time):
@@ -75,7 +80,7 @@ class Spacing:
     def slant(self, edge: Edge, node: Node) -> int:
         """The width of the diagonal between a node and the level part of one of its edges."""
         rows = abs(self.rows[node] - self._plan.lane_of[edge].row)
-        return 0 if node.kind == "turn" else rows * ROW
+        return 0 if node.kind == "turn" else rows * node.run
 
     def _show(self, owner: Node | Post, row: int, symbol: Symbol) -> None:
         left, right = symbol.reach
@@ -92,10 +97,28 @@ class Spacing:
                 left, right = sorted((0, -direction * (TURN + _DIAGONAL)))
                 self._rows[row].append(_Claim(node, left, right))
             else:
-                x = direction * count * ROW
-                self._rows[row].append(_Claim(node, x - _DIAGONAL, x + _DIAGONAL))
-        if node.kind == "point":
-            self._show(node, host.row, point_symbol(self._station, node.name, -step, direction))
+                x, half = direction * count * node.run, _half_diagonal(node)
+                self._rows[row].append(_Claim(node, x - half, x + half))
+
+    def _name_points(self, node: Node) -> None:
+        """Each label goes where no leg is: most often across the track from the diagonal."""
+        row = self.rows[node]
+        for fork in node.forks:
+            legs = node.edges[fork.normal], node.edges[fork.reverse]
+            direction = 1 if legs[0].left is node else -1
+            is_below = any(self._plan.lane_of[leg].row > row for leg in legs)
+            side, gap = -1 if is_below else 1, None
+            if node.kind == "three_way":
+                side, direction, gap = -side, -direction, 0
+            elif node.kind == "slip":
+                # A single slip's points face each other, but each is named at its own end.
+                direction, gap = (-1 if fork is node.forks[0] else 1), SLIP - 8
+                slanted = self._plan.lane_of[node.edges[direction > 0]].row == row
+                branch = self._plan.lane_of[node.edges[2 * slanted + (direction > 0)]]
+                side = -1 if branch.row > row else 1
+            elif node in self._corners:
+                gap = 0
+            self._show(node, row, point_symbol(self._station, fork.point, side, direction, gap))
 
     def _claim_ends(self, lane: Lane) -> None:
         for node, direction in ((lane.start, -1), (lane.end, 1)):
@@ -109,9 +132,12 @@ class Spacing:
     def _claim_edge(self, edge: Edge) -> None:
         lane = self._plan.lane_of[edge]
         slants = self.slant(edge, edge.left), self.slant(edge, edge.right)
-        posts = self.posts[edge] = [] if lane.thin else list(self._posts(edge))
-        self.x.apart(edge.left, edge.right, sum(slants) + (0 if lane.thin else 2 * ROW))
-        self.x.pull(edge.left, edge.right, 40 if lane.thin else 2)
+        is_diagonal = lane.thin or edge in self.ramps
+        posts = self.posts[edge] = [] if is_diagonal else list(self._posts(edge))
+        slips = [edge.left.kind, edge.right.kind].count("slip")
+        level = 0 if is_diagonal else 2 * ROW + slips * (SLIP - ROW // 2)
+        self.x.apart(edge.left, edge.right, sum(slants) + level)
+        self.x.pull(edge.left, edge.right, 40 if lane.thin else 20 if is_diagonal else 2)
         if not posts:
             return
         span = edge.right.time - edge.left.time
@@ -123,13 +149,20 @@ class Spacing:
                 if symbol.kind == "crossing":
                     for row in range(lane.row - 1, lane.row + 2):
                         self._rows[row].append(_Claim(post, -ROAD - _MARGIN, ROAD + _MARGIN))
-        self.x.apart(edge.left, posts[0], slants[0] + 8 if slants[0] else _FROM_NODE[edge.left_leg])
-        self.x.apart(
-            posts[-1], edge.right, slants[1] + 8 if slants[1] else _FROM_NODE[edge.right_leg]
-        )
+        self.x.apart(edge.left, posts[0], self._clearance(edge, edge.left))
+        self.x.apart(posts[-1], edge.right, self._clearance(edge, edge.right))
         for one, other in pairwise(posts):
             self.x.apart(one, other, _SHORTEST_SECTION // 2)
         self._size_sections(edge, [post for post in posts if post.starts is not None])
+
+    def _clearance(self, edge: Edge, node: Node) -> int:
+        """From a node to the first thing that stands on one of its edges."""
+        if slant := self.slant(edge, node):
+            return slant + 8
+        if node.kind == "slip":
+            return SLIP + 12
+        end = edge.end_at(node)
+        return _FROM_NODE[end.leg if end else None]
 
     def _size_sections(self, edge: Edge, cuts: list[Post]) -> None:
         bounds: list[Node | Post] = [edge.left, *cuts, edge.right]
@@ -153,7 +186,10 @@ class Spacing:
         shared = {mark.name for node, mark in ends if node.is_junction}
         cut: Post | None = None  # the signals at the coming joint between sections
         for index, mark in enumerate(marks):
-            if mark.kind == "signal":
+            if mark.kind == "distant" and _next_section(marks, index) == section:
+                yield Post(None, [signal_symbol(self._station, mark.name, mark.direction)])
+                continue
+            if mark.kind == "signal" or mark.kind == "distant":
                 if cut is None or any(s.direction == mark.direction for s in cut.symbols):
                     yield (cut := Post(section))
                 cut.symbols.append(signal_symbol(self._station, mark.name, mark.direction))
@@ -166,12 +202,15 @@ class Spacing:
             elif mark.name != section:
                 yield Post(mark.name)
             cut, section = None, mark.name
-            labelled = section in self._named or section in shared or _is_side_of_scissors(edge)
+            labelled = section in self.named or section in shared or _is_side_of_scissors(edge)
             if section and not labelled:
-                self._named.add(section)
+                self.named.add(section)
                 yield Post(None, [Symbol("section", section, section, _label_side(marks, index))])
 
     def _keep_claims_apart(self) -> None:
+        ramps: dict[tuple[Node | Post, Node | Post], int] = {
+            (edge.left, edge.right): self.rows[corner] for edge, corner in self.ramps.items()
+        }
         for row, claims in self._rows.items():
             owners: dict[Node | Post, _Claim] = {}
             for claim in claims:
@@ -183,10 +222,11 @@ class Spacing:
             for one, other in pairwise(ordered):
                 distance = one.right - other.left
                 # Along a thin lane everything may meet in one place: it is all diagonal.
-                if any(
+                is_thin = any(
                     t.start.time <= one.owner.time and other.owner.time <= t.end.time for t in thin
-                ):
-                    distance -= 2 * _DIAGONAL
+                )
+                if is_thin or ramps.get((one.owner, other.owner)) == row:
+                    distance -= _half_diagonal(one.owner) + _half_diagonal(other.owner)
                 self.x.apart(one.owner, other.owner, distance)
 
     def _align_roads(self) -> None:
@@ -197,6 +237,31 @@ class Spacing:
         for tracks in roads.values():
             for one, other in pairwise(tracks):
                 self.x.align(one, other, 20)
+
+
+def _half_diagonal(owner: Node | Post) -> int:
+    return _DIAGONAL * owner.run // ROW if isinstance(owner, Node) else _DIAGONAL
+
+
+def _ramps(plan: Plan) -> dict[Edge, Node]:
+    """The steps of a ladder, each with the point at its end.
+
+    A ramp leads to a point whose branch goes on the same way, so it needs no level piece.
+    """
+    joints = {joint.node: joint for joint in plan.joints if joint.node.kind == "point"}
+    ramps = {}
+    for node, branch, host in plan.joints:
+        edge = branch.edges[0 if node is branch.start else -1]
+        onward = joints.get(edge.beyond(node))
+        if onward and onward.host is branch and node.kind != "turn":
+            goes_on = (onward.branch.row > branch.row) == (branch.row > host.row)
+            if goes_on and edge.leg_at(onward.node) == "toe" and edge.bare and len(edge.marks) < 4:
+                ramps[edge] = onward.node
+    return ramps
+
+
+def _next_section(marks: list[Mark], index: int) -> str:
+    return next(mark.name for mark in marks[index:] if mark.kind == "section")
 
 
 def _drawn_length(length_m: float) -> int:

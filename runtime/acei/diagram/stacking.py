@@ -93,8 +93,8 @@ class _Order:
 
 
 def _wishes(plan: Plan, hints: DiagramHints, order: _Order) -> Iterator[int]:
-    at_diamonds = [joint for joint in plan.joints if joint.node.kind == "diamond"]
-    for first, second in zip(at_diamonds[::2], at_diamonds[1::2], strict=True):
+    in_pairs = [joint for joint in plan.joints if len(joint.node.edges) == 4]
+    for first, second in zip(in_pairs[::2], in_pairs[1::2], strict=True):
         yield -order.same_side(first.branch, second.branch, of=first.host)
     yield from (order.above[pair] for pair in _hinted(plan, hints) if pair in order.above)
 
@@ -115,22 +115,12 @@ def _wishes(plan: Plan, hints: DiagramHints, order: _Order) -> Iterator[int]:
             is_beside = (one, lane) in order.above and (other, lane) in order.above
             if is_beside and not lane.is_link and not _form_a_fan(lane, other):
                 yield order.same_side(one, other, of=lane)
-    for first, second in _double_slips(plan):
-        yield -order.same_side(first.branch, second.branch, of=first.host)
     for one, other in pairs:
         yield order.above[(one, other) if one.rank < other.rank else (other, one)]
 
 
 def _form_a_fan(one: Lane, other: Lane) -> bool:
     return one.is_siding and other.is_siding and one.joints[0].host is other.joints[0].host
-
-
-def _double_slips(plan: Plan) -> Iterator[tuple[Joint, Joint]]:
-    """Two points toe to toe in one section, which look right as a cross."""
-    joints = {joint.node: joint for joint in plan.joints}
-    for edge in plan.lane_of:
-        if edge.left_leg == edge.right_leg == "toe" and len(edge.marks) == 1:
-            yield joints[edge.left], joints[edge.right]
 
 
 def _importance(lane: Lane) -> int:
@@ -145,11 +135,15 @@ def _hinted(plan: Plan, hints: DiagramHints) -> Iterator[tuple[Lane, Lane]]:
         tracks |= {name.lower(): lane for edge in lane.edges for name in edge.sections}
     yield from combinations([tracks[n.lower()] for n in hints.order if n.lower() in tracks], 2)
     sides = {name.lower(): side for name, side in hints.branches.items()}
-    for node, branch, host in plan.joints:
-        if side := sides.get(node.name.lower()):
-            reverse = next(edge for edge in node.edges if edge.leg_at(node) == "reverse")
-            branch_is_up = (side == "up") == (plan.lane_of[reverse] is branch)
-            yield (branch, host) if branch_is_up else (host, branch)
+    for node in plan.nodes:
+        usual = ("left", "right") if node.kind == "three_way" else (None, None)
+        for fork, default in zip(node.forks, usual, strict=False):
+            if side := sides.get(fork.point.lower(), default):
+                normal, reverse = node.edges[fork.normal], node.edges[fork.reverse]
+                left_is_up = (reverse.left is node) != hints.mirror
+                is_up = side == "up" or side == ("left" if left_is_up else "right")
+                lanes = plan.lane_of[reverse], plan.lane_of[normal]
+                yield lanes if is_up else lanes[::-1]
 
 
 def _passing(plan: Plan, joint: Joint) -> list[Lane]:
@@ -179,8 +173,8 @@ def _shorten_dead_ends(plan: Plan, above: Above) -> None:
 def _give_rows(plan: Plan, above: Above) -> None:
     for lane in plan.lanes:
         is_between = len({above(lane, joint.host) for joint in lane.joints}) == 2
-        is_slip = len(lane.edges) == 1 and len(lane.edges[0].marks) <= 2
-        lane.thin = lane.is_link and (is_between or is_slip)
+        is_short = len(lane.edges) == 1 and len(lane.edges[0].marks) <= 2
+        lane.thin = lane.is_link and (is_between or is_short)
     axis = Axis()
     beside = _lanes_beside(plan.lanes)
     for lane, earlier in beside.items():

@@ -19,7 +19,9 @@ from acei.diagram.symbols import (
 )
 
 STYLE_SHEET = Path(__file__).with_name("diagram.css")
+_CREDIT_SIZE = 10 / 12  # of the other text
 _LIGHT = 6.5  # radius
+_LIGHTS = {"main": 3, "both": 3, "block": 2, "distant": 2, "shunt": 0}
 
 
 def to_svg(diagram: Diagram, *, standalone: bool) -> str:
@@ -57,6 +59,8 @@ def to_svg(diagram: Diagram, *, standalone: bool) -> str:
         top = symbol.side * ROW - ROW / 2 - 1
         _add(place, "rect", "hit", x=left - 3, y=top, width=right - left + 6, height=ROW + 2, rx=3)
         _DRAW[symbol.kind](place, symbol)
+    if diagram.credit:
+        _draw_credit(root, diagram)
     return tostring(root, encoding="unicode") + "\n"
 
 
@@ -67,6 +71,14 @@ def _add(parent: Element, tag: str, style: str = "", **attributes: float | str) 
 
 def _text(parent: Element, style: str, x: float, y: float, text: str = "") -> None:
     _add(parent, "text", style, x=x, y=y).text = text
+
+
+def _draw_credit(root: Element, diagram: Diagram) -> None:
+    """The source of an imported layout. Its licence may ask for this on every copy."""
+    credit = _add(root, "text", "credit", x=ROW, y=diagram.height - ROW)
+    credit.text = diagram.credit
+    if text_width(diagram.credit) * _CREDIT_SIZE > (room := diagram.width - 2 * ROW):
+        credit.attrib |= {"textLength": f"{room:g}", "lengthAdjust": "spacingAndGlyphs"}
 
 
 def _draw_track(group: Element, strokes: list[Stroke]) -> None:
@@ -86,17 +98,26 @@ def _draw_section(place: Element, symbol: Symbol) -> None:
 
 def _draw_signal(place: Element, symbol: Symbol) -> None:
     y, ahead, mast = symbol.side * ROW, symbol.direction, MAST[symbol.style]
-    _add(place, "path", "mast", d=f"M{-ahead * mast} {y - 5}v10m0-5H{-ahead * _LIGHT}")
+    place.set("data-kind", symbol.style)
+    if symbol.style == "block":
+        _chip(place, "automatic", -ahead * (mast - 6), y, 12, "A")
+        mast_end = mast - 12
+        _add(place, "path", "mast", d=f"M{-ahead * mast_end} {y}H{-ahead * _LIGHT}")
+    else:
+        _add(place, "path", "mast", d=f"M{-ahead * mast} {y - 5}v10m0-5H{-ahead * _LIGHT}")
     if symbol.style == "shunt":
         _add(place, "rect", "case", x=-ahead * 7 - 7, y=y - 6.5, width=14, height=13, rx=2)
-    else:
-        for number in range(3):
-            light = _add(place, "g", "light")
-            x = -ahead * _LIGHT * (1 + 2 * number)
-            _add(light, "circle", cx=x, cy=y, r=_LIGHT)
-            _text(light, "", x, y)
+    for number in range(_LIGHTS[symbol.style]):
+        light = _add(place, "g", "light")
+        x = -ahead * _LIGHT * (1 + 2 * number)
+        if symbol.style == "distant":
+            _add(light, "path", "lens", d=f"M{x - 8} {y}l8-8 8 8-8 8z")
+        else:
+            _add(light, "circle", "lens", cx=x, cy=y, r=_LIGHT)
+        _text(light, "", x, y)
+    if symbol.style in ("main", "both"):
         _chip(place, "call-on", -ahead * 34, y, 12, "C")
-    if symbol.style != "main":
+    if symbol.style in ("shunt", "both"):
         x = -ahead * (7 if symbol.style == "shunt" else 21)
         if symbol.style == "both":
             _add(place, "rect", "case", x=x - 6, y=y - 6.5, width=12, height=13, rx=2)
@@ -117,14 +138,14 @@ def _chip(place: Element, style: str, x: float, y: float, width: float, text: st
 
 def _draw_point(place: Element, symbol: Symbol) -> None:
     y, ahead, half = symbol.side * ROW, symbol.direction, text_width(symbol.text) / 2
-    _add(place, "circle", "hit", r=9)
+    _add(place, "circle", "hit", cx=ahead * (symbol.gap or 0), r=9)
     middle = symbol.reach[ahead > 0] - ahead * (half + STATE_BOX)
     _text(place, "name", middle, y, symbol.text)
     _chip(place, "position", middle + ahead * (half + STATE_BOX / 2 + 1), y, STATE_BOX - 3)
     for number, lamp in enumerate(symbol.lamps):
         x = middle - ahead * (half + LAMP_BOX * (number + 0.5) + 1)
         _chip(place, f"lamp {lamp.lower()}", x, y, LAMP_BOX - 3, lamp)
-    _text(place, "flags", 0, 2 * y)
+    _text(place, "flags", 0 if symbol.gap is None else middle, 2 * y)
 
 
 def _draw_derailer(place: Element, symbol: Symbol) -> None:

@@ -9,7 +9,7 @@ from acei.station.model import Station
 
 ROW = 14  # the height of a row; diagonals are at 45 degrees, so they also advance by this much
 CHARACTER = 7.3  # of 12-unit monospaced type
-MAST = {"main": 44, "both": 44, "shunt": 22}
+MAST = {"main": 44, "both": 44, "block": 44, "distant": 36, "shunt": 22}
 P_BOX = 14
 STATE_BOX = 15
 LAMP_BOX = 24
@@ -17,6 +17,7 @@ ROAD = 9  # half its width
 END = {"line": 18, "buffer": 8}
 _MOST_OVER_LEGS = 38  # so that two points' labels fit between the tips of a scissors crossover
 
+Blade = tuple[str, str]  # a point, and its normal or reverse leg
 Position = tuple[float, float]
 Kind = Literal["section", "point", "derailer", "signal", "crossing", "line", "buffer"]
 
@@ -47,6 +48,7 @@ class Symbol:
     direction: int = 1  # where a signal governs, a track ends, or a point's legs lie
     style: str = ""  # a signal's kind
     lamps: tuple[str, ...] = ()  # "P", "Tcl", "LO"
+    gap: int | None = None  # a point's label lies this far ahead, where a track is in its place
     x: float = 0
     y: float = 0  # of the track
 
@@ -59,8 +61,10 @@ class Symbol:
             case "signal":
                 behind, ahead = MAST[self.style] + P_BOX * len(self.lamps) + text + 4, 0
             case "point" | "derailer":
-                ahead = min(half + STATE_BOX, _MOST_OVER_LEGS)
-                behind = 2 * half + STATE_BOX + LAMP_BOX * len(self.lamps) - ahead
+                whole = 2 * half + STATE_BOX + LAMP_BOX * len(self.lamps)
+                over_legs = min(half + STATE_BOX, _MOST_OVER_LEGS)
+                ahead = over_legs if self.gap is None else self.gap + whole
+                behind = whole - ahead
             case "line" | "buffer":
                 behind, ahead = 0, END[self.kind] + text
             case "crossing":
@@ -82,8 +86,8 @@ class Stroke:
 
     section: str
     path: tuple[Position, ...]
-    lie: tuple[tuple[str, str], ...] = ()
-    blade: tuple[str, str] | None = None  # the point and leg that it is the first piece of
+    lie: tuple[Blade, ...] = ()
+    blade: Blade | None = None  # the point and leg that it is the first piece of
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +97,7 @@ class Diagram:
     height: float
     strokes: tuple[Stroke, ...]
     symbols: tuple[Symbol, ...]
+    credit: str = ""
 
 
 def text_width(text: str) -> int:
@@ -100,15 +105,18 @@ def text_width(text: str) -> int:
     return math.ceil((len(text) + wide) * CHARACTER)
 
 
-def point_symbol(station: Station, name: str, side: int, direction: int) -> Symbol:
+def point_symbol(station: Station, name: str, side: int, direction: int, gap: int | None) -> Symbol:
     fitted = (("Tcl", station.levers[name].tcl), ("LO", station.points[name].so5))
-    return Symbol("point", name, name, side, direction, lamps=tuple(n for n, has in fitted if has))
+    lamps = tuple(lamp for lamp, is_fitted in fitted if is_fitted)
+    return Symbol("point", name, name, side, direction, lamps=lamps, gap=gap)
 
 
 def signal_symbol(station: Station, name: str, direction: int) -> Symbol:
     """Signals stand on the left of the track, as on Italian railways."""
+    if name in station.distants:
+        return Symbol("signal", name, name, -direction, direction, "distant")
     signal = station.signals[name]
-    lamps = ("P",) if signal.main and station.main_tracks else ()
+    lamps = ("P",) if signal.main and not signal.automatic and station.main_tracks else ()
     return Symbol("signal", name, name, -direction, direction, signal.kind, lamps)
 
 
@@ -116,5 +124,9 @@ def end_symbol(station: Station, name: str, direction: int) -> Symbol:
     if name not in station.lines:
         return Symbol("buffer", name, name, 0, direction)
     captions = {line.lower(): text for line, text in station.diagram.captions.items()}
-    text = "".join(c if c.isprintable() else " " for c in captions.get(name.lower(), name))
-    return Symbol("line", name, text, 0, direction)
+    return Symbol("line", name, printable(captions.get(name.lower(), name)), 0, direction)
+
+
+def printable(text: str) -> str:
+    """XML has no way to write most control characters."""
+    return "".join(character if character.isprintable() else " " for character in text)
