@@ -198,8 +198,8 @@ def terminus(platforms):
         "L2 a2 <S2 3.toe",
         "1.normal 2.normal",
         "3.normal 4.normal",
-        "1.reverse 4.reverse",
-        "3.reverse 2.reverse",
+        "1.reverse x 4.reverse",
+        "3.reverse x 2.reverse",
     ]
     half = platforms // 2
     for leg, numbers in (("2.toe", range(1, half + 1)), ("4.toe", range(half + 1, platforms + 1))):
