@@ -141,7 +141,7 @@ def _hinted(plan: Plan, hints: DiagramHints) -> Iterator[tuple[Lane, Lane]]:
             if side := sides.get(fork.point.lower(), default):
                 normal, reverse = node.edges[fork.normal], node.edges[fork.reverse]
                 left_is_up = (reverse.left is node) != hints.mirror
-                is_up = side == "up" or side == ("left" if left_is_up else "right")
+                is_up = side in ("up", "left" if left_is_up else "right")
                 lanes = plan.lane_of[reverse], plan.lane_of[normal]
                 yield lanes if is_up else lanes[::-1]
 

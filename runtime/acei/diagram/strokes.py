@@ -36,14 +36,14 @@ def strokes_of(station: Station, plan: Plan, spacing: Spacing) -> Iterator[Strok
             start, end = start + _JOINT * (not at_left), end - _JOINT * (not at_right)
             for blade in _blades(edge, edge.left) if at_left else ():
                 tip = min(end, start + _blade_length(edge, edge.left, path[0], path[1]))
-                yield Stroke(section, _clip(path, start, tip), lie, blade)
+                yield Stroke(section, _clip(path, start, tip), lie, blade, edge.stretch)
                 start = tip - _SEAM
             for blade in _blades(edge, edge.right) if at_right else ():
                 tip = max(start, end - _blade_length(edge, edge.right, path[-1], path[-2]))
-                yield Stroke(section, _clip(path, tip, end), lie, blade)
+                yield Stroke(section, _clip(path, tip, end), lie, blade, edge.stretch)
                 end = tip + _SEAM
             for left, right in _without(start, end, underpasses[edge]):
-                yield Stroke(section, _clip(path, left, right), lie)
+                yield Stroke(section, _clip(path, left, right), lie, None, edge.stretch)
     for node in plan.nodes:
         if node.kind == "slip":
             mouths = [paths[edge][0 if edge.left is node else -1] for edge in node.edges]
@@ -81,7 +81,8 @@ def _turns(plan: Plan, spacing: Spacing) -> Iterator[Stroke]:
             section = edge.marks[-1 if node is edge.right else 0].name
             corners = ((x + bulge, top + TURN), (x + bulge, bottom - TURN))
             ends = (x - bulge / TURN, top), (x - bulge / TURN, bottom)
-            yield Stroke(section, (ends[0], (x, top), *corners, (x, bottom), ends[1]))
+            path = (ends[0], (x, top), *corners, (x, bottom), ends[1])
+            yield Stroke(section, path, stretch=edge.stretch)
 
 
 def _path(edge: Edge, row: int, spacing: Spacing) -> list[Position]:

@@ -26,14 +26,21 @@ _LIGHTS = {"main": 3, "both": 3, "block": 2, "distant": 2, "shunt": 0}
 
 def to_svg(diagram: Diagram, *, standalone: bool) -> str:
     """A standalone drawing carries its style sheet, and shows the station at rest."""
-    root = Element("svg", xmlns="http://www.w3.org/2000/svg")
-    root.set("class", "diagram at-rest" if standalone else "diagram")
-    root.set("viewBox", f"0 0 {diagram.width} {diagram.height}")
+    root = svg_element(diagram)
     if standalone:
+        root.set("class", "diagram at-rest")
         root.attrib |= {"width": str(diagram.width), "height": str(diagram.height)}
+        drawing, root[:] = list(root), []
         _add(root, "title").text = diagram.title
         _add(root, "style").text = STYLE_SHEET.read_text(encoding="utf-8")
         _add(root, "rect", "board", width=diagram.width, height=diagram.height)
+        root.extend(drawing)
+    return tostring(root, encoding="unicode") + "\n"
+
+
+def svg_element(diagram: Diagram) -> Element:
+    root = Element("svg", {"class": "diagram"}, xmlns="http://www.w3.org/2000/svg")
+    root.set("viewBox", f"0 0 {diagram.width} {diagram.height}")
     groups: dict[tuple[str, str], Element] = {}
 
     def group(kind: str, name: str) -> Element:
@@ -61,7 +68,7 @@ def to_svg(diagram: Diagram, *, standalone: bool) -> str:
         _DRAW[symbol.kind](place, symbol)
     if diagram.credit:
         _draw_credit(root, diagram)
-    return tostring(root, encoding="unicode") + "\n"
+    return root
 
 
 def _add(parent: Element, tag: str, style: str = "", **attributes: float | str) -> Element:
@@ -86,6 +93,8 @@ def _draw_track(group: Element, strokes: list[Stroke]) -> None:
     _add(group, "path", "halo", d="".join(outlines))
     for stroke, outline in zip(strokes, outlines, strict=True):
         path = _add(group, "path", "track", d=outline)
+        if stroke.stretch is not None:
+            path.set("data-stretch", str(stroke.stretch))
         if stroke.lie:
             path.set("data-lie", " ".join(map(":".join, stroke.lie)))
         if stroke.blade:

@@ -88,6 +88,7 @@ class Stroke:
     path: tuple[Position, ...]
     lie: tuple[Blade, ...] = ()
     blade: Blade | None = None  # the point and leg that it is the first piece of
+    stretch: int | None = None  # None within a slip
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,30 +3,19 @@
 import re
 
 import pytest
-import pytest_asyncio
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import expect
 
 from acei.gateways.panel.server import serve
 from acei.interlocking.commands import Request
-from scripts.screenshot import CHROMIUM_FLAGS
 from tests.gateways.panel.rig import PASSWORD, interlocking, served, site_in
 from tests.gateways.panel.signaller import Signaller, at_panel, page_in
 from tests.support.bench_hub import bench_hub
-from tests.support.environment import free_port, program
+from tests.support.environment import free_port
 from tests.support.layouts import generated_station
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 MARKUP = '<img src=x onerror="document.title=1"><b>clear</b> &amp;'
-
-
-@pytest_asyncio.fixture(scope="module", loop_scope="module")
-async def browser():
-    path = program("chromium")
-    async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
-        yield browser
-        await browser.close()
 
 
 async def test_a_route_is_set_by_two_clicks_and_released_by_its_train(browser, tmp_path):

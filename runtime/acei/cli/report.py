@@ -1,0 +1,60 @@
+"""`acei report`: the page that an engineer sends for review, and prints."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from acei.cli.verify import _Progress
+from acei.field.checks import check_io_map
+from acei.files.shipped import find_station
+from acei.principles.assembly import load_interlocking
+from acei.report.page import report_page
+from acei.report.verdict import SKIPPED, prove_now
+from acei.station.advice import advise
+from acei.station.derivation import derive_routes
+from acei.station.table_differences import differences
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "station", metavar="STATION", help="a station file, a built file, or an example's name"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=_html_path,
+        help="the .html file to write; by default, standard output",
+    )
+    parser.add_argument(
+        "--no-proof", action="store_true", help="do not run the proof; the page then says so"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    interlocking = load_interlocking(find_station(arguments.station))
+    station = interlocking.station
+    derived = derive_routes(station) if station.control_table else interlocking.routes
+    problems = [*station.warnings, *advise(station, derived)]
+    if station.control_table:
+        problems += differences(station, interlocking.routes, derived)
+    problems += check_io_map(interlocking)
+    proof = SKIPPED if arguments.no_proof else prove_now(interlocking, _Progress())
+    # Character references keep the page right in whatever encoding a shell redirects it.
+    page = report_page(interlocking, proof, problems).encode("ascii", "xmlcharrefreplace")
+    if arguments.output:
+        arguments.output.write_bytes(page)
+        print(f"Wrote {arguments.output}. {proof.headline}.")
+    else:
+        sys.stdout.write(page.decode())
+    return 0
+
+
+def _html_path(text: str) -> Path:
+    """Checked before the proof, which may be long. The suffix also protects the station's files."""
+    path = Path(text)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise argparse.ArgumentTypeError("the report is HTML, so the file's name must end in .html")
+    if not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder {path.parent}")
+    return path
