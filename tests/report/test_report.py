@@ -102,7 +102,7 @@ async def test_choosing_a_route_lights_its_path_flanks_and_exit_zone(browser, tm
         await expect(page.locator("#board")).to_be_in_viewport(ratio=1)
         await page.keyboard.press("Escape")
         await expect(page.locator("#board [data-lit]")).to_have_count(0)
-        await page.locator("[data-element='signal.S1'] rect.hit").click()
+        await page.locator("[data-element='signal.S1'] .name").click()
         await expect(page.locator("#chosen")).to_have_text("Route S1-S3")
 
 
