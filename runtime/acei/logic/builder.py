@@ -60,7 +60,7 @@ class Builder:
         return unworded(Contact(f"keyboard.key{len(self._keys)}"))
 
     def build(self) -> Program:
-        # The keyboard comes first and stays together, so that a key disturbs few compiled blocks.
+        # The keyboard comes first, since every command reads it.
         others, self._relays = self._relays, {}
         self._decode_keyboard()
         self._relays |= others
@@ -75,7 +75,7 @@ class Builder:
                 pattern = (wire if number >> i & 1 else ~wire for i, wire in enumerate(wires))
                 self.relay(f"keyboard.{axis}{number}", all_of(ANY_KEY, pattern))
         places = [(*divmod(n, 1 << _COLUMN_BITS), n) for n in range(1, len(self._keys) + 1)]
-        # In square tiles, so that neither a row nor a column is spread over many blocks.
+        # The order is part of the digest, by which a journal without its Program knows its logic.
         places.sort(key=lambda place: (place[0] // _TILE, place[1] // _TILE))
         for row, column, number in places:
             down = Contact(f"keyboard.row{row}") & Contact(f"keyboard.column{column}")

@@ -1,9 +1,14 @@
-"""Runs a compiled Program, one scan at a time, on a clock reading that it is given."""
+"""Runs a compiled Program, one scan at a time, on a clock reading that it is given.
+
+A relay whose contacts have not moved would give the same result again. So each relay is noted
+against the contacts that it actually read, and is evaluated again only when one of those moves.
+An idle route reads next to nothing, and a scan costs what changes, not what the station holds.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from acei.logic.compiler import compile_program
+from acei.logic.compiler import UP
 from acei.logic.program import Program
 
 
@@ -14,13 +19,14 @@ class Machine:
         self.program = program
         slots = program.slots
         self.values = [False] * len(slots)
-        self.retained_slots = {slots[r.name]: r.name for r in program.relays if r.retained}
+        self.retained_slots = program.retained
         for name in retained:
             if slots.get(name) not in self.retained_slots:
                 raise ValueError(f"{name} is not a retained relay of this logic")
             self.values[slots[name]] = True
         self.previous = self.values.copy()
-        self._compiled = compile_program(program)
+        self._compiled = program.compiled
+        self._take_up_values()
         self._timers = {slots[t.running]: (slots[t.due], t.delay_ms) for t in program.timers}
         self._key_numbers = {key: number for number, key in enumerate(program.keys, 1)}
         self._key_slots = [slots[name] for name in program.key_bits]
@@ -48,7 +54,7 @@ class Machine:
 
     def retained(self) -> list[str]:
         """The retained relays that are up."""
-        return [name for slot, name in self.retained_slots.items() if self.values[slot]]
+        return [self.retained_slots[slot] for slot in sorted(self._retained_up)]
 
     def snapshot(self) -> dict[str, Any]:
         """The whole state between two scans, in JSON's types."""
@@ -70,33 +76,64 @@ class Machine:
             self.previous[slot] = not self.values[slot]
         self._deadlines, self._pending = dict(snapshot["deadlines"]), dict(snapshot["pending"])
         self._key_down, self._started = snapshot["key_down"], snapshot["started"]
+        self._take_up_values()
 
     def scan(self, now_ms: int, key: str | None = None) -> list[int]:
         """Bring every relay up to date, in order, and return the slots that changed."""
-        values, previous, compiled = self.values, self.previous, self._compiled
-        stale = bytearray([not self._started]) * len(compiled.blocks)
+        values, previous, move = self.values, self.previous, self._move
         for slot in self._changed:
             previous[slot] = values[slot]
-            for block in compiled.next_readers[slot]:
-                stale[block] = True
+            move(2 * slot + 1, values[slot])
         changed: list[int] = []
         self._changed, self._started = changed, True
         for slot, value in self._latch_inputs(now_ms, key).items():
             if values[slot] is not value:
                 values[slot] = value
                 changed.append(slot)
-        number, followed = -1, 0
-        while True:
-            for slot in changed[followed:]:
-                for block in compiled.readers[slot]:
-                    stale[block] = True
-            followed = len(changed)
-            number = stale.find(True, number + 1)
-            if number < 0:
-                break
-            compiled.blocks[number](values, previous, changed.append)
+                move(2 * slot, value)
+        self._evaluate_stale_coils()
+        self._retained_up.symmetric_difference_update(self.retained_slots.keys() & changed)
         self._follow_timers(now_ms)
         return changed
+
+    def _take_up_values(self) -> None:
+        """Start from `values` and `previous`, with every relay still to be evaluated."""
+        coils, slots = len(self._compiled.slots), len(self.values)
+        self._contacts = [False] * 2 * (len(self.program.inputs) + coils)
+        self._contacts[: 2 * slots : 2] = self.values
+        self._contacts[1 : 2 * slots : 2] = self.previous
+        self._readers: list[set[int]] = [set() for _ in self._contacts]
+        self._stale = bytearray([True]) * coils
+        self._retained_up = {slot for slot in self.retained_slots if self.values[slot]}
+
+    def _move(self, contact: int, value: bool) -> None:
+        self._contacts[contact] = value
+        if readers := self._readers[contact]:
+            stale = self._stale
+            for coil in readers:
+                stale[coil] = True
+            readers.clear()
+
+    def _evaluate_stale_coils(self) -> None:
+        compiled, values, stale = self._compiled, self.values, self._stale
+        tested, if_up, if_down = compiled.contacts, compiled.if_up, compiled.if_down
+        first_steps, slots, visible = compiled.first_steps, compiled.slots, len(values)
+        contacts, readers = self._contacts, self._readers
+        coil = stale.find(True)
+        while coil >= 0:
+            stale[coil] = False
+            step = first_steps[coil]
+            while step > UP:
+                contact = tested[step]
+                readers[contact].add(coil)
+                step = if_up[step] if contacts[contact] else if_down[step]
+            slot, value = slots[coil], step == UP
+            if contacts[2 * slot] is not value:
+                self._move(2 * slot, value)
+                if slot < visible:
+                    values[slot] = value
+                    self._changed.append(slot)
+            coil = stale.find(True, coil)
 
     def _latch_inputs(self, now_ms: int, key: str | None) -> dict[int, bool]:
         inputs, self._pending = self._pending, {}

@@ -9,10 +9,11 @@ is none. Whatever the inputs are, at most one key is down in a scan.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from acei.logic.compiler import Compiled, compile_relays
 from acei.logic.conditions import AllOf, AnyOf, Condition, Constant, Contact, Not, Worded
 
 
@@ -33,7 +34,7 @@ class Timer:
 @dataclass(frozen=True, eq=False)
 class Program:
     inputs: tuple[str, ...]
-    relays: tuple[Relay, ...]
+    relays: Sequence[Relay]
     timers: tuple[Timer, ...] = ()
     keys: tuple[str, ...] = ()
 
@@ -47,6 +48,15 @@ class Program:
     def key_bits(self) -> tuple[str, ...]:
         """The keyboard's inputs, least significant first."""
         return key_bits(len(self.keys))
+
+    @cached_property
+    def retained(self) -> dict[int, str]:
+        """The retained relays, by slot."""
+        return {self.slots[relay.name]: relay.name for relay in self.relays if relay.retained}
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        return compile_relays(self.slots, ((relay.name, relay.condition) for relay in self.relays))
 
     def relay(self, name: str) -> Relay | None:
         """The relay of that name, or None for an input."""

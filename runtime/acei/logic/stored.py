@@ -1,0 +1,200 @@
+"""A Program and its words as plain data, read back only as far as it is needed.
+
+Each line of `conditions` is one condition in JSON:
+
+    7                       a contact: twice its slot, plus one for the previous scan
+    true, false             a constant
+    ["!", a]  ["&", a, b]  ["|", a, b]
+    ["w", a, true, false, element, remedy, LINE]    Worded; its detail is that line, or null
+
+The first lines are the relays', in order. A start needs none of them, only the compiled tables.
+"""
+
+import json
+import sys
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import astuple, fields
+from functools import cached_property
+from operator import lt
+from typing import Any, overload
+
+from acei.logic.compiler import UP, Compiled
+from acei.logic.conditions import AllOf, AnyOf, Condition, Constant, Contact, Not, Worded
+from acei.logic.program import Program, Relay, Timer
+
+# Raise it when the compiled tables change their meaning. Older ones are then compiled again.
+_COMPILER = 1
+_TABLES = [table.name for table in fields(Compiled)]
+
+_to_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+def store_program(program: Program, explanations: Mapping[str, Condition]) -> dict[str, bytes]:
+    """Named parts. `explanations` are further conditions over the same contacts."""
+    writer = _Writer(program)
+    outline = {
+        "digest": program.digest,
+        "inputs": program.inputs,
+        "relays": [relay.name for relay in program.relays],
+        "retained": list(program.retained),
+        "timers": list(map(astuple, program.timers)),
+        "keys": program.keys,
+        "explanations": {name: writer.line_of(why) for name, why in explanations.items()},
+        "compiler": _COMPILER,
+    }
+    parts = {"program.json": _to_json(outline).encode(), "conditions": writer.text()}
+    for name in _TABLES:
+        parts[f"compiled/{name}"] = _little_endian(getattr(program.compiled, name)).tobytes()
+    return parts
+
+
+def restore_program(part: Callable[[str], bytes]) -> tuple[Program, Mapping[str, Condition]]:
+    """Raises ValueError, LookupError or TypeError where the parts are not a Program."""
+    outline = json.loads(part("program.json"))
+    inputs = tuple(outline["inputs"])
+    names = [*inputs, *outline["relays"]]
+    retained = {slot: names[slot] for slot in outline["retained"]}
+    reader = _Reader(names, lambda: part("conditions"))
+    program = Program(
+        inputs,
+        _Relays(reader, len(inputs), retained),
+        tuple(Timer(*timer) for timer in outline["timers"]),
+        tuple(outline["keys"]),
+    )
+    # What the Program would otherwise work out by reading every condition.
+    known = vars(program)
+    known["slots"] = dict(zip(names, range(len(names)), strict=True))
+    known["retained"], known["digest"] = retained, outline["digest"]
+    if outline["compiler"] == _COMPILER:
+        tables = (_little_endian(array("i", part(f"compiled/{name}"))) for name in _TABLES)
+        known["compiled"] = _checked(Compiled(*tables), len(inputs))
+    return program, _Explanations(reader, outline["explanations"])
+
+
+def _little_endian(numbers: "array[int]") -> "array[int]":
+    if sys.byteorder == "big":
+        numbers = numbers[:]
+        numbers.byteswap()
+    return numbers
+
+
+def _checked(compiled: Compiled, inputs: int) -> Compiled:
+    """Every jump goes to an earlier step, so every scan ends."""
+    steps, slots = range(UP + 1, len(compiled.contacts)), inputs + len(compiled.slots)
+    sound = (
+        len(compiled.contacts) == len(compiled.if_up) == len(compiled.if_down)
+        and len(compiled.slots) == len(compiled.first_steps)
+        and all(map(lt, compiled.if_up[UP + 1 :], steps))
+        and all(map(lt, compiled.if_down[UP + 1 :], steps))
+        and max(compiled.first_steps, default=0) < steps.stop
+        and max(compiled.contacts) < 2 * slots
+        and max(compiled.slots, default=0) < slots
+    )
+    if not sound:
+        raise ValueError("its compiled tables do not fit together")
+    return compiled
+
+
+class _Writer:
+    def __init__(self, program: Program) -> None:
+        self._slots = program.slots
+        self._conditions = [relay.condition for relay in program.relays]
+        self._lines: dict[int, int] = {}
+
+    def line_of(self, condition: Condition) -> int:
+        """A detail is quoted by many sentences, and is written once."""
+        if id(condition) not in self._lines:
+            self._lines[id(condition)] = len(self._conditions)
+            self._conditions.append(condition)
+        return self._lines[id(condition)]
+
+    def text(self) -> bytes:
+        # The list grows while it is written, as details are met.
+        return "\n".join(_to_json(self._plain(c)) for c in self._conditions).encode()
+
+    def _plain(self, condition: Condition) -> Any:
+        if isinstance(condition, Contact):
+            return 2 * self._slots[condition.name] + condition.previous
+        if isinstance(condition, Worded):
+            detail = None if condition.detail is None else self.line_of(condition.detail)
+            words = (condition.true, condition.false, condition.element, condition.remedy)
+            return ["w", self._plain(condition.operand), *words, detail]
+        if isinstance(condition, Not):
+            return ["!", self._plain(condition.operand)]
+        if isinstance(condition, AllOf | AnyOf):
+            sign = "&" if isinstance(condition, AllOf) else "|"
+            return [sign, *map(self._plain, condition.operands)]
+        assert isinstance(condition, Constant)
+        return condition.value
+
+
+class _Reader:
+    def __init__(self, names: list[str], text: Callable[[], bytes]) -> None:
+        self.names = names
+        self._text = text
+        self._read: dict[int, Condition] = {}
+        self._contacts: dict[int, Contact] = {}
+
+    @cached_property
+    def _lines(self) -> list[bytes]:
+        return self._text().split(b"\n")
+
+    def line(self, number: int) -> Condition:
+        if number not in self._read:
+            self._read[number] = self._condition(json.loads(self._lines[number]))
+        return self._read[number]
+
+    def _condition(self, plain: Any) -> Condition:
+        if isinstance(plain, bool):
+            return Constant(plain)
+        if isinstance(plain, int):
+            if plain not in self._contacts:
+                self._contacts[plain] = Contact(self.names[plain // 2], bool(plain % 2))
+            return self._contacts[plain]
+        if plain[0] == "w":
+            _, operand, true, false, element, remedy, line = plain
+            detail = None if line is None else self.line(line)
+            return Worded(self._condition(operand), true, false, element, remedy, detail)
+        if plain[0] == "!":
+            return Not(self._condition(plain[1]))
+        operands = tuple(map(self._condition, plain[1:]))
+        return AllOf(operands) if plain[0] == "&" else AnyOf(operands)
+
+
+class _Relays(Sequence[Relay]):
+    def __init__(self, reader: _Reader, first_slot: int, retained: Iterable[int]) -> None:
+        self._reader = reader
+        self._slots = range(first_slot, len(reader.names))
+        self._retained = frozenset(retained)
+
+    def __len__(self) -> int:
+        return len(self._slots)
+
+    @overload
+    def __getitem__(self, index: int) -> Relay: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Relay]: ...
+    def __getitem__(self, index: int | slice) -> Relay | list[Relay]:
+        if isinstance(index, slice):
+            return list(map(self._relay, self._slots[index]))
+        return self._relay(self._slots[index])
+
+    def _relay(self, slot: int) -> Relay:
+        condition = self._reader.line(slot - self._slots.start)
+        return Relay(self._reader.names[slot], condition, slot in self._retained)
+
+
+class _Explanations(Mapping[str, Condition]):
+    def __init__(self, reader: _Reader, lines: dict[str, int]) -> None:
+        self._reader = reader
+        self._lines = lines
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._lines)
+
+    def __getitem__(self, name: str) -> Condition:
+        return self._reader.line(self._lines[name])
