@@ -1,6 +1,8 @@
 import random
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -13,6 +15,7 @@ from acei.journal.database import JOURNAL_FILE
 from acei.journal.reader import read_journal
 from acei.journal.recipe import with_startup_hold
 from acei.journal.replay import replay
+from acei.principles import assembly
 from acei.principles.assembly import interlocking_of, load_interlocking
 from acei.sim.actions import perform
 from acei.sim.plant import Plant
@@ -79,7 +82,7 @@ async def test_the_journal_stays_in_its_size_keeps_commands_longest_and_replays(
         await rig.run(1)
     async with rig.running(loop, tmp_path, journal_mb=0.3):
         await rig.run(1)
-        await rig.command(Request("resume", reason="long ago"))
+        await rig.command(Request("te 03 on", reason="long ago"))
         assert (await rig.command(Request("route S1-S5"))).accepted
         for number in range(5000):  # timers run across the checkpoints
             rig.force("section.siding.clear", number % 2 == 0)
@@ -91,7 +94,7 @@ async def test_the_journal_stays_in_its_size_keeps_commands_longest_and_replays(
         assert result.difference is None and result.first.number > 3000 and result.scans > 300
         assert next(journal.events(kinds=["command"])).reason == "long ago"
         with pytest.raises(sqlite3.DatabaseError):
-            journal.recipe(earlier.program.digest)
+            journal.interlocking(earlier.program.digest)
 
 
 async def test_replay_uses_the_control_table_that_ran(tmp_path):
@@ -125,7 +128,6 @@ async def test_replay_uses_the_control_table_that_ran(tmp_path):
         ),
         ("DELETE FROM events WHERE subject = 'route S2-S4'", "1 of the scan's events are missing"),
         ("DELETE FROM scans WHERE event_count = 0", "first difference in scan"),
-        ("UPDATE logic SET recipe = replace(recipe, ':0.5', ':9')", "builds other logic"),
     ],
 )
 def test_the_first_difference_is_reported(recorded, capsys, statement, report):
@@ -149,6 +151,15 @@ def test_the_state_at_a_time_and_why(recorded, capsys):
     assert "then the runtime stopped" in capsys.readouterr().out
     assert main([*state, "--at", "2001-01-01"]) == 2
     assert "no scan that early" in capsys.readouterr().err
+
+
+def test_replay_needs_no_principle(recorded, monkeypatch, capsys):
+    """As under a later release, whose principles make other logic of every station."""
+    monkeypatch.setattr(assembly, "PRINCIPLES", ())
+    assert main(["replay", "--state", str(recorded)]) == 0
+    assert "replay matches in all" in capsys.readouterr().out
+    imported = "import sys, acei.journal.replay; print('acei.principles' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", imported], text=True) == "False\n"
 
 
 def test_a_newer_journal_is_refused(recorded):

@@ -37,7 +37,11 @@ def test_the_journal_reads_and_replays(stored, capsys):
         commands = [(e.subject, e.user) for e in journal.events(kinds=["command"])]
     assert commands == [(c, "signaller") for c in ("route S1-S3", "lever 03 normal", "te 03 on")]
     assert main(["replay", "--state", str(stored / "state")]) == 0
-    assert "replay matches" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "replay matches" in said or ("cannot be run again" in said and "acei 0.1.0" in said)
+    assert main(["replay", "--state", str(stored / "state"), "--at", "9000-01-01"]) == 0
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert {"route.S1-S3.state clear", "point.03.te_count 1"} <= set(lines)
 
 
 async def test_the_retained_state_is_taken_up(stored):

@@ -37,22 +37,22 @@ async def first_run(rig, loop, folder):
 def test_any_damage_to_the_file_is_noticed(tmp_path):
     path, chance = tmp_path / RETAINED_FILE, random.Random(1)
     save_retained(path, STATE)
-    assert load_retained(path, "abc") == STATE
+    assert load_retained(path) == STATE
     whole = path.read_bytes()
     for index in range(len(whole) - 1):
         flipped = bytes([whole[index] ^ 1 << chance.randrange(8)])
         for damaged in (whole[:index], whole[:index] + flipped + whole[index + 1 :]):
             path.write_bytes(damaged)
             with pytest.raises(StateLostError):
-                load_retained(path, "abc")
+                load_retained(path)
 
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(retained, "FORMAT", 2)
+        patch.setattr(retained, "FORMAT", 3)
         save_retained(tmp_path / RETAINED_FILE, STATE)
-    with pytest.raises(UnreadableError, match="format 2"):
-        load_retained(tmp_path / RETAINED_FILE, "abc")
+    with pytest.raises(UnreadableError, match="format 3"):
+        load_retained(tmp_path / RETAINED_FILE)
 
 
 async def test_locking_levers_keys_and_counters_survive_and_no_signal_clears(rig, loop, tmp_path):
@@ -66,8 +66,8 @@ async def test_locking_levers_keys_and_counters_survive_and_no_signal_clears(rig
         assert not rig.wires["signal.S1.proceed"]
 
 
-def other_logic(path):
-    save_retained(path, replace(STATE, relays=[], counters={}))
+def other_station(path):
+    save_retained(path, replace(STATE, station="campo", relays=[], counters={}))
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def other_logic(path):
         (lambda path: path.unlink(), "missing"),
         (lambda path: path.write_bytes(b""), "empty"),
         (lambda path: path.write_bytes(path.read_bytes().replace(b"03", b"02")), "checksum"),
-        (other_logic, "other logic"),
+        (other_station, "another station, campo"),
     ],
 )
 async def test_lost_state_blocks_the_station_until_resume(rig, loop, tmp_path, harm, cause):
@@ -127,9 +127,11 @@ async def test_a_crash_at_any_scan_forgets_no_locking_behind_a_clear_signal(rig,
         await rig.run(0.1)
         for _ in range(400):
             rig.scan()
-        assert core.engine.values["signal.S1.proceed"] and not rig.wires["signal.S1.proceed"]
-        await core.retained.on_disk(core.retained.ticket, 30)
-        assert rig.wires["signal.S1.proceed"]
+        assert not rig.wires["signal.S1.proceed"]
+        while not rig.wires["signal.S1.proceed"]:
+            assert rig.now_ms < 60_000
+            await core.retained.on_disk(core.retained.ticket, 30)
+            rig.scan()
         shutil.copy(tmp_path / "live" / RETAINED_FILE, tmp_path)
     async with rig.running(loop, tmp_path) as core:
         await rig.run(1)

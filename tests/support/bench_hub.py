@@ -70,7 +70,7 @@ class Rig:
         """Let virtual time pass (one scan at least), then wait until all of it is on disk."""
         for _ in range(max(1, round(seconds * 1000 / self.core.schedule.period_ms))):
             self.scan()
-            if self.core.gate.holding:
+            if not self.core.retained.all_secured:
                 await self.core.retained.on_disk(self.core.retained.ticket, DISK_TIMEOUT_S)
         await self.core.journal.on_disk(self.core.journal.write_soon(), DISK_TIMEOUT_S)
 

@@ -2,13 +2,24 @@
 
 import argparse
 import sys
+from collections.abc import Collection, Iterable, Mapping
 
 from acei.cli.state_arguments import TIME_HELP, add_state, time_argument, whole_number
 from acei.interlocking.definition import UnknownTagError
+from acei.interlocking.tags import Value
 from acei.journal.bad_inputs import with_bad_inputs
 from acei.journal.presentation import printable, spell, stamp
-from acei.journal.reader import read_journal
+from acei.journal.reader import JournalReader, read_journal
+from acei.journal.recollection import recollect
+from acei.journal.records import ScanRecord
 from acei.journal.replay import Replay, replay
+from acei.principles.assembly import build_interlocking
+
+_NO_PROGRAM = "acei 0.1.0 stored no Program, and this version builds other logic from its station"
+_HOW = (
+    "to run them again, install acei 0.1.0 in a virtual environment of its own,"
+    " and give its `acei replay` the same --state"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,45 +38,76 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with read_journal(arguments.state) as journal:
         last_scan = (journal.scan_at(arguments.at) or 0) if arguments.at else arguments.scan
-        state = replay(journal, last_scan)
-        stop = state.last and journal.stop_after(state.last, arguments.at)
-    if difference := state.difference:
-        where = f"scan {difference.scan}, {stamp(difference.time)}"
-        print(printable(f"first difference in {where}: {difference.text}"))
-        return 1
-    if not (state.first and state.last):
-        print(
-            "acei: the journal has no scan" + " that early" * (last_scan is not None),
-            file=sys.stderr,
-        )
+        state = replay(journal, last_scan, build_interlocking)
+        if difference := state.difference:
+            where = f"scan {difference.scan}, {stamp(difference.time)}"
+            print(printable(f"first difference in {where}: {difference.text}"))
+            return 1
+        if not (state.last or state.skipped):
+            early = " that early" * (last_scan is not None)
+            print(f"acei: the journal has no scan{early}", file=sys.stderr)
+            return 2
+        if last_scan is None and not arguments.why:
+            _print_summary(state)
+            return 0
+        if not (state.engine and state.last):
+            return _print_from_records(journal, state.skipped[-1][1], arguments)
+        _print_moment(journal, state.last, arguments)
+    engine = state.engine
+    if not arguments.why:
+        _print_tags(engine.values, state.bad_inputs, engine.active_alarms())
+        return 0
+    try:
+        print(with_bad_inputs(engine.why(arguments.why), state.bad_inputs))
+    except UnknownTagError as error:
+        print(f"acei: {error}", file=sys.stderr)
         return 2
-    if last_scan is None and not arguments.why:
+    return 0
+
+
+def _print_summary(state: Replay) -> None:
+    for first, last in state.skipped:
         print(
-            f"replay matches in all {state.scans} scans and {state.commands} commands,"
+            f"scans {first.number} to {last.number}, from {stamp(first.time)} to"
+            f" {stamp(last.time)}, cannot be run again: {_NO_PROGRAM}"
+        )
+    if state.skipped:
+        print(f"--scan and --at give their state from the records; {_HOW}")
+    if state.first and state.last:
+        print(
+            f"replay matches in {'the other' if state.skipped else 'all'} {state.scans} scans and"
+            f" {state.commands} commands,"
             f" from {stamp(state.first.time)} to {stamp(state.last.time)}"
             + f" ({state.stretches} stretches, parted by starts or gaps)"
             * (state.stretches > 1)
         )
-        return 0
-    print(f"as left by scan {state.last.number}, {stamp(state.last.time)}")
-    if stop:
-        print(printable(f"then the runtime stopped, at {stamp(stop.time)}: {stop.detail}"))
-    return _print_state(state, arguments.why)
 
 
-def _print_state(state: Replay, why: str | None) -> int:
-    engine = state.engine
-    assert engine
-    if why:
-        try:
-            print(with_bad_inputs(engine.why(why), state.bad_inputs))
-        except UnknownTagError as error:
-            print(f"acei: {error}", file=sys.stderr)
-            return 2
-        return 0
-    width = max(map(len, engine.values))
-    for tag, value in sorted(engine.values.items()):
-        print(f"{tag:<{width}}  {spell(value)}" + " (bad quality)" * (tag in state.bad_inputs))
-    for alarm in engine.active_alarms():
-        print(f"alarm {alarm}")
+def _print_from_records(
+    journal: JournalReader, scan: ScanRecord, arguments: argparse.Namespace
+) -> int:
+    if arguments.why:
+        print(f"acei: --why needs the logic of those scans; {_NO_PROGRAM}; {_HOW}", file=sys.stderr)
+        return 2
+    recollection = recollect(journal, scan.number)
+    assert recollection
+    _print_moment(journal, scan, arguments)
+    print(f"from the records, since these scans cannot be run again: {_NO_PROGRAM}; {_HOW}")
+    if not recollection.complete:
+        print("earlier records are gone, so tags that had not changed since then are left out")
+    _print_tags(recollection.values, recollection.bad_inputs, recollection.alarms)
     return 0
+
+
+def _print_moment(journal: JournalReader, scan: ScanRecord, arguments: argparse.Namespace) -> None:
+    print(f"as left by scan {scan.number}, {stamp(scan.time)}")
+    if stop := journal.stop_after(scan, arguments.at):
+        print(printable(f"then the runtime stopped, at {stamp(stop.time)}: {stop.detail}"))
+
+
+def _print_tags(values: Mapping[str, Value], bad: Collection[str], alarms: Iterable[str]) -> None:
+    width = max(map(len, values), default=0)
+    for tag, value in sorted(values.items()):
+        print(printable(f"{tag:<{width}}  {spell(value)}") + " (bad quality)" * (tag in bad))
+    for alarm in alarms:
+        print(printable(f"alarm {alarm}"))

@@ -2,29 +2,34 @@
 
 import argparse
 import asyncio
+import gc
 import os
 import sys
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from acei.built import provenance
+from acei.built.loading import SUFFIX, is_built, open_layout, read_built
+from acei.built.simulation import with_other_hold
 from acei.cli.state_arguments import add_state, whole_number
 from acei.field.io_map import load_io_map
 from acei.files.problems import InputError, Problem
 from acei.files.shipped import find_station
-from acei.gateways.brief import HOST_COMMAND, Brief
-from acei.gateways.site import load_site
-from acei.journal.recipe import Recipe, with_startup_hold
-from acei.principles.assembly import interlocking_of
+from acei.interlocking.definition import Interlocking
+from acei.interlocking.stored import pack
 from acei.scan.core import DEFAULT_JOURNAL_MB
 from acei.scan.cycle import RunOptions, run_station
 from acei.scan.logs import logging_to_stderr
-from acei.station.loader import load_station
+from acei.station.derivation import derive_routes
+from acei.station.table_differences import compare
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("station", metavar="STATION", help="a station file, or the name of an example")
+    add("station", metavar="STATION", help="a built station, a station file, or an example's name")
     add_state(parser)
+    add("--require-proof", action="store_true", help="run only a built station that was proved")
     add("--site", type=Path, metavar="FILE", help="the site file; without one no port is opened")
     add("--io-map", type=Path, metavar="FILE", help="an I/O map in place of the station's own")
     add(
@@ -54,32 +59,86 @@ def run(arguments: argparse.Namespace) -> int:
             file=sys.stderr,
         )
         return 2
-    station = load_station(find_station(arguments.station))
-    if arguments.startup_hold is not None:
-        station = with_startup_hold(station, arguments.startup_hold)
-    io_map_path = arguments.io_map or station.io_map
-    if io_map_path is None:
-        hint = "name one with `io_map:` or --io-map; `acei demo` needs none"
-        raise InputError([Problem(station.path, None, "the station has no I/O map", hint)])
-    site = load_site(arguments.site) if arguments.site else None
-    interlocking = interlocking_of(station)
-    io_map = load_io_map(io_map_path, interlocking)
-    for warning in (*station.warnings, *io_map.warnings):
-        print(warning, file=sys.stderr)
-
-    options = RunOptions(arguments.state, arguments.journal_mb, arguments.priority, arguments.cpu)
-    if site and site.gateways:
-        brief = Brief(
-            recipe=Recipe.of(station),
-            state_dir=arguments.state.absolute(),
-            site=site.path,
-            instructor=arguments.instructor,
-            scan_pid=os.getpid(),
-        )
-        brief_line = brief.model_dump_json().encode()
-        options = replace(options, gateway_command=HOST_COMMAND, gateway_brief=brief_line)
+    gc.disable()  # nothing that a start makes is garbage, and looking for it takes long
+    try:
+        interlocking = _logic(find_station(arguments.station), arguments)
+        station = interlocking.station
+        io_map_path = arguments.io_map or station.io_map
+        if io_map_path is None:
+            hint = "name one with `io_map:` or --io-map; `acei demo` needs none"
+            raise InputError([Problem(station.path, None, "the station has no I/O map", hint)])
+        options = _options(interlocking, arguments)
+        io_map = load_io_map(io_map_path, interlocking)
+        for warning in (*station.warnings, *io_map.warnings, *_shortfalls(interlocking)):
+            print(warning, file=sys.stderr)
+        pack(interlocking)  # for the journal
+        gc.freeze()
+    finally:
+        gc.enable()
     with logging_to_stderr():
         return 0 if asyncio.run(run_station(interlocking, io_map, options)) else 1
+
+
+def _logic(path: Path, arguments: argparse.Namespace) -> Interlocking:
+    hold_s, built = arguments.startup_hold, read_built(path) if is_built(path) else None
+    if arguments.require_proof and not (built and built.proved):
+        message = "--require-proof refuses " + (
+            "a station that was built without a proof" if built else "what is not a built station"
+        )
+        hint = f"prove it with `acei build {path} -o {path.with_suffix(SUFFIX)}`, and run that"
+        raise InputError([Problem(path, None, message, hint)])
+    if built:
+        return built if hold_s is None else with_other_hold(built, hold_s)
+    # A built station starts without these.
+    from acei.journal.recipe import with_startup_hold
+    from acei.principles.assembly import interlocking_of
+
+    station = open_layout(path)
+    return interlocking_of(station if hold_s is None else with_startup_hold(station, hold_s))
+
+
+def _options(interlocking: Interlocking, arguments: argparse.Namespace) -> RunOptions:
+    options = RunOptions(arguments.state, arguments.journal_mb, arguments.priority, arguments.cpu)
+    path, built_by = interlocking.station.path.absolute(), interlocking.provenance.principles
+    if built_by and built_by != provenance.principles_fingerprint():
+        command = (sys.executable, "-P", "-m", provenance.__name__, str(path))
+        options = replace(options, advice_command=command)
+    if not arguments.site:
+        return options
+    from acei.gateways.brief import HOST_COMMAND, Brief
+    from acei.gateways.site import load_site
+
+    site = load_site(arguments.site)
+    if not site.gateways:
+        return options
+    brief = Brief(
+        built=pack(interlocking),
+        station_path=path,
+        state_dir=arguments.state.absolute(),
+        site=site.path,
+        instructor=arguments.instructor,
+        scan_pid=os.getpid(),
+    )
+    brief_line = brief.model_dump_json().encode()
+    return replace(options, gateway_command=HOST_COMMAND, gateway_brief=brief_line)
+
+
+def _shortfalls(interlocking: Interlocking) -> Iterator[Problem]:
+    """Where an unproved engineer's table asks less of a route than the derived table does."""
+    station = interlocking.station
+    if interlocking.proved or not station.control_table:
+        return
+    try:
+        derived = derive_routes(station)
+    except InputError as error:
+        message = f"the table cannot be checked against the layout: {error.problems[0].message}"
+        yield Problem(station.control_table, None, message, warning=True)
+        return
+    for found in compare(station, interlocking.routes, derived):
+        stricter = found.text.startswith(f"route {found.route} adds ")
+        if found.route and not stricter and (found.elements or not found.derived):
+            hint = f"`acei verify {station.path}` says whether that is safe"
+            yield Problem(station.control_table, None, found.text, hint, warning=True)
 
 
 def _cpu(text: str) -> int:

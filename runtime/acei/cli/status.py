@@ -59,6 +59,8 @@ def _as_json(snapshot: Snapshot, tags: Mapping[str, Sample]) -> object:
             "format": JSON_FORMAT,
             "station": snapshot.station,
             "logic": snapshot.logic,
+            "proved": snapshot.proved,
+            "notices": snapshot.notices,
             **asdict(snapshot.everything.status),
             "alarms": _open_alarms(snapshot),
             "tags": tags,
@@ -80,7 +82,8 @@ def _summary(snapshot: Snapshot) -> Iterator[str]:
     else:
         service = "not in service (see: acei why station.in_service)"
     yield f"station   {snapshot.station}, regime {tags['station.regime'].value}, {service}"
-    yield f"logic     {snapshot.logic[:12]}"
+    yield f"logic     {snapshot.logic[:12]}, {'proved' if snapshot.proved else 'NOT PROVED'}"
+    yield from (f"at start  {notice}" for notice in snapshot.notices)
     yield from _health(status)
     for tag, sample in tags.items():
         kind, *name, signal = tag.split(".")

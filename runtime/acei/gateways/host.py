@@ -17,6 +17,7 @@ from acei.gateways.hub import Hub
 from acei.gateways.live_hub import connect
 from acei.gateways.site import Site, load_site
 from acei.interlocking.definition import Interlocking
+from acei.interlocking.stored import unpack
 from acei.scan.logs import logging_to_stderr
 from acei.scan.messages import GatewayReport
 from acei.scan.supervisor import REPORT
@@ -117,7 +118,7 @@ def main() -> int:
         os.dup2(2, 1)
         try:
             brief = Brief.model_validate_json(sys.stdin.buffer.readline())
-            site, interlocking = load_site(brief.site), brief.recipe.build()
+            site, interlocking = load_site(brief.site), unpack(brief.built, brief.station_path)
             asyncio.run(_host(brief, interlocking, site, reports))
         except (InputError, ConnectionError) as error:
             log.error("the gateways cannot start: %s", " ".join(str(error).split()))

@@ -79,12 +79,12 @@ async def connect(
 ) -> AsyncIterator[LiveHub]:
     """A Hub on the station that runs in this folder, or ConnectionError.
 
-    Without `interlocking`, it is built from the journal's copy of the station file.
+    Without `interlocking`, the journal's copy of the logic is used.
     """
     if interlocking is None:
         digest = (await ask_snapshot(state_dir)).logic
         with read_journal(state_dir) as journal:
-            interlocking = journal.recipe(digest).build()
+            interlocking = journal.interlocking(digest)
     digest = interlocking.program.digest
     snapshot = await ask_snapshot(state_dir)
     if snapshot.logic != digest:

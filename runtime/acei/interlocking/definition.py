@@ -1,5 +1,6 @@
 """An Interlocking: a station's Program, and the tags, commands and alarms wired to it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,8 +11,9 @@ from acei.interlocking.grammar import Grammar
 from acei.interlocking.tags import Role, Tag, Value
 from acei.logic.conditions import Condition
 from acei.logic.program import Program
+from acei.station.exit_zones import ExitZones
 from acei.station.model import Station
-from acei.station.routes import Route
+from acei.station.routes import Route, Zone
 
 # Inputs of the Program that are neither tags, timers nor the keyboard.
 FROM_DCO = "command.from_dco"
@@ -35,6 +37,12 @@ def alarm_relay(alarm: str) -> str:
     return f"alarm.{alarm}"
 
 
+def exit_zones_of(station: Station, routes: dict[str, Route]) -> dict[str, Zone]:
+    """The track that each exit zone's relays stand for, by their prefix, as `exit.S3.0`."""
+    zones = ExitZones(station, routes.values()).all
+    return {f"exit.{zone.destination}.{zone.number}": zone.zone for zone in zones}
+
+
 class UnknownTagError(KeyError):
     def __str__(self) -> str:
         return str(self.args[0])
@@ -48,6 +56,34 @@ class Reading:
     default: Value
 
 
+@dataclass(frozen=True, slots=True)
+class ProvedProperty:
+    id: str
+    rules: str
+    statement: str
+    claims: int
+
+
+@dataclass(frozen=True, slots=True)
+class ProofRecord:
+    """What `acei build` proved, in the words of the release that proved it."""
+
+    status: str
+    properties: tuple[ProvedProperty, ...]
+    assumptions: tuple[str, ...]
+    logic: str  # the digest of the Program that was proved
+    hazards: tuple[str, ...] = ()  # of this layout, which no logic can remove
+
+
+@dataclass(frozen=True, slots=True)
+class Provenance:
+    """Where a built station came from. It is empty for one that was read from YAML."""
+
+    release: str = ""
+    principles: str = ""  # a fingerprint of the source that made its logic
+    proof: ProofRecord | None = None
+
+
 @dataclass(frozen=True)
 class Interlocking:
     station: Station
@@ -58,7 +94,22 @@ class Interlocking:
     commands: dict[str, Command]
     alarms: dict[str, AlarmSpec]
     # What `why` explains for a tag or an element: the conditions that hold it restrictive.
-    explanations: dict[str, Condition]
+    explanations: Mapping[str, Condition]
+    provenance: Provenance = Provenance()
+
+    @property
+    def proof(self) -> ProofRecord | None:
+        return self.provenance.proof
+
+    @property
+    def proved(self) -> bool:
+        """Whether this very Program was proved when it was built."""
+        proof = self.proof
+        return proof is not None and (proof.status, proof.logic) == ("proved", self.program.digest)
+
+    @cached_property
+    def exit_zones(self) -> dict[str, Zone]:
+        return exit_zones_of(self.station, self.routes)
 
     def tags_with(self, role: Role) -> list[Tag]:
         return [tag for tag in self.tags.values() if tag.role == role]

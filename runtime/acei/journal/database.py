@@ -36,6 +36,10 @@ CREATE TABLE last_alarm_events (alarm TEXT PRIMARY KEY, record TEXT NOT NULL);
 CREATE TABLE counters (tag TEXT PRIMARY KEY, count INTEGER NOT NULL);
 PRAGMA user_version = {FORMAT};
 """
+# It leaves the format as it is, so that the first release can still replay its own scans.
+PROGRAMS = (
+    "CREATE TABLE IF NOT EXISTS programs (checksum TEXT PRIMARY KEY, digest TEXT, built BLOB)"
+)
 
 Row = tuple[Any, ...]
 
@@ -106,7 +110,7 @@ def scan_row(scan: ScanRecord) -> Row:
     packed = scan.checkpoint and zlib.compress(_CHECKPOINT.dump_json(scan.checkpoint))
     return (
         *(scan.number, scan.clock_ms, microseconds(scan.time), scan.first_event, scan.event_count),
-        *(packed, scan.checkpoint and scan.checkpoint.digest),
+        *(packed, scan.checkpoint and (scan.checkpoint.stored or scan.checkpoint.digest)),
     )
 
 

@@ -12,9 +12,10 @@ from uuid import uuid4
 from pydantic import TypeAdapter, ValidationError
 
 from acei.files.problems import Problem, UnreadableError
+from acei.interlocking.definition import Interlocking
+from acei.interlocking.stored import unpack
 from acei.journal import database
 from acei.journal.database import ALARM_EVENT, JOURNAL_FILE, DamagedJournalError
-from acei.journal.recipe import Recipe
 from acei.journal.records import Alarm, AlarmEvent, Event, EventKind, ScanRecord, storable
 
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
@@ -41,7 +42,8 @@ class EmptyJournalError(UnreadableError):
 
 
 class JournalReader:
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self._path = path
         self._query = connection.execute
 
     def events(
@@ -128,9 +130,36 @@ class JournalReader:
         ).fetchone()[0]
         return number
 
-    def recipe(self, digest: str) -> Recipe:
-        (recipe,) = self._only_row("SELECT recipe FROM logic WHERE digest = ?", digest)
-        return Recipe.model_validate_json(recipe)
+    def scan_up_to(self, number: int) -> ScanRecord | None:
+        rows = self._query(
+            "SELECT * FROM scans WHERE number <= ? ORDER BY number DESC LIMIT 1",
+            (_bounded(number),),
+        )
+        return next(map(database.scan_of, rows), None)
+
+    def stretch_start(self, number: int) -> ScanRecord | None:
+        """The earliest checkpoint from which the records run unbroken up to that scan."""
+        rows = self._query(
+            "SELECT * FROM scans WHERE checkpoint IS NOT NULL AND number <= ? ORDER BY number DESC",
+            (_bounded(number),),
+        )
+        scan = None
+        for scan in map(database.scan_of, rows):
+            if not (scan.checkpoint and scan.checkpoint.follows_on):
+                break
+        return scan
+
+    def interlocking(self, key: str) -> Interlocking:
+        """The logic that ran, by its stored checksum or else by its Program's digest."""
+        (built,) = self._only_row(
+            "SELECT built FROM programs WHERE ? IN (checksum, digest) ORDER BY rowid DESC", key
+        )
+        return unpack(built if isinstance(built, bytes) else b"", self._path)
+
+    def recipe(self, digest: str) -> str | None:
+        """The Recipe, in JSON, that the first release recorded for this logic."""
+        row = self._query("SELECT recipe FROM logic WHERE digest = ?", (digest,)).fetchone()
+        return row[0] if row else None
 
     def last_event(self) -> int:
         return int(self._query("SELECT max(id) FROM events").fetchone()[0] or 0)
@@ -167,7 +196,7 @@ def read_journal(state_dir: Path) -> Iterator[JournalReader]:
             connection.execute("BEGIN")
             if not database.stored_format(connection):
                 raise EmptyJournalError([empty])
-            yield JournalReader(connection)
+            yield JournalReader(connection, path)
     except sqlite3.DatabaseError as error:
         if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF in _DAMAGE:
             raise DamagedJournalError(path, error) from None

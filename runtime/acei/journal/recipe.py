@@ -1,8 +1,4 @@
-"""The files that a station's logic was built from, so that it can be built again.
-
-The journal keeps one for each logic that it has recorded. Replay and the gateway process build
-from it, and so are not misled by a station file that has been edited or moved since the start.
-"""
+"""What the first release kept in its journal instead of the Program: the station's files."""
 
 import os
 from contextlib import ExitStack, suppress
@@ -14,10 +10,11 @@ from pydantic import BaseModel, ConfigDict
 
 from acei.files.problems import UnreadableError
 from acei.files.text import read_bytes
-from acei.interlocking.definition import Interlocking
-from acei.principles.assembly import interlocking_of
+from acei.station.derivation import derive_routes
 from acei.station.loader import load_station
 from acei.station.model import Station
+from acei.station.routes import Route
+from acei.station.table_csv import read_table
 
 
 class Recipe(BaseModel):
@@ -29,23 +26,16 @@ class Recipe(BaseModel):
     table: bytes
     startup_hold_s: float
 
-    @classmethod
-    def of(cls, station: Station) -> "Recipe":
-        table = station.control_table
-        return cls(
-            station_path=station.path.absolute(),
-            station=read_bytes(station.path),
-            table_path=table.absolute() if table else None,
-            table=read_bytes(table) if table else b"",
-            startup_hold_s=station.timers.startup_hold_s,
-        )
-
-    def build(self) -> Interlocking:
+    def read(self) -> tuple[Station, dict[str, Route]]:
+        """The station and its control table, as this release understands them."""
         with ExitStack() as copies:
             station = load_station(_file_with(self.station, self.station_path, copies))
-            table = _file_with(self.table, self.table_path, copies) if self.table_path else None
-            station = replace(station, path=self.station_path, control_table=table)
-            return interlocking_of(with_startup_hold(station, self.startup_hold_s))
+            if self.table_path:
+                routes = read_table(station, _file_with(self.table, self.table_path, copies))
+            else:
+                routes = derive_routes(station)
+        station = replace(station, path=self.station_path, control_table=self.table_path)
+        return with_startup_hold(station, self.startup_hold_s), routes
 
 
 def with_startup_hold(station: Station, seconds: float) -> Station:

@@ -34,6 +34,7 @@ class Recorder(WriteBehind):
     def __init__(self, store: JournalStore, position: Position) -> None:
         super().__init__("the journal")
         self.journal_id = position.journal_id
+        self.stored = store.stored  # the checksum of the logic that runs
         self.scan = position.scan
         self.unbroken = False  # whether the next record follows on from the last
         self._store = store

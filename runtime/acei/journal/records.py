@@ -9,7 +9,7 @@ from acei.interlocking.alarms import AlarmSpec
 from acei.interlocking.tags import Value
 
 EventKind = Literal["input", "output", "indication", "command", "alarm", "system"]
-TAG_EVENT_KINDS = ("input", "output", "indication")
+TAG_EVENT_KINDS: tuple[EventKind, ...] = ("input", "output", "indication")
 AlarmChange = Literal["raised", "cleared", "acknowledged"]
 
 
@@ -69,6 +69,7 @@ class Checkpoint:
     snapshot: dict[str, Any]
     bad_inputs: list[str]
     follows_on: bool  # false after a start, or after records were lost
+    stored: str = ""  # the checksum of the stored logic; the first release stored none
 
 
 @dataclass(frozen=True, slots=True)

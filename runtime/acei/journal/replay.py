@@ -1,6 +1,6 @@
 """Runs a journal's inputs and commands through the logic again, and compares all that follows."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import cast
@@ -9,11 +9,17 @@ from pydantic_core import to_jsonable_python
 
 from acei.files.problems import InputError
 from acei.interlocking.commands import Request, Source
-from acei.interlocking.definition import Interlocking
+from acei.interlocking.definition import STATE_SECURED, Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.journal.presentation import spell
 from acei.journal.reader import JournalReader
+from acei.journal.recipe import Recipe
 from acei.journal.records import Checkpoint, Event, ScanRecord
+from acei.station.model import Station
+from acei.station.routes import Route
+
+# Applies this release's principles, for scans whose Program was not stored.
+Rebuild = Callable[[Station, dict[str, Route]], Interlocking]
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,20 +41,36 @@ class Replay:
     commands: int = 0
     stretches: int = 0  # each start begins one, and so does a gap in the journal
     difference: Difference | None = None
+    # The first and last record of each run of scans whose logic is not to be had.
+    skipped: list[tuple[ScanRecord, ScanRecord]] = field(default_factory=list)
 
 
-def replay(journal: JournalReader, last_scan: int | None = None) -> Replay:
+def replay(
+    journal: JournalReader, last_scan: int | None = None, rebuild: Rebuild | None = None
+) -> Replay:
     """The whole journal or, given a scan, only as much as leads up to it. Stops at a difference."""
-    state, logics = Replay(), dict[str, Interlocking]()
+    state, logics, skipping = Replay(), dict[str, Interlocking | None](), False
     first_scan = 0 if last_scan is None else journal.checkpoint_before(last_scan) or 0
     for scan, events in journal.scans(first_scan):
         if last_scan is not None and scan.number > last_scan:
             break
+        checkpoint = scan.checkpoint
         try:
-            if scan.checkpoint and not (state.engine and scan.checkpoint.follows_on):
-                _begin_stretch(state, _logic(journal, scan.checkpoint, logics), scan.checkpoint)
-            else:
+            if checkpoint and not (state.engine and checkpoint.follows_on):
+                key = checkpoint.stored or checkpoint.digest
+                if key not in logics:
+                    logics = {key: _logic(journal, checkpoint, rebuild)}
+                if interlocking := logics[key]:
+                    _begin_stretch(state, interlocking, checkpoint)
+                elif not skipping:
+                    state.engine = None
+                    state.skipped.append((scan, scan))
+                skipping = interlocking is None
+            elif not skipping:
                 _pass_idle_scans(state, scan)
+            if skipping:
+                state.skipped[-1] = (state.skipped[-1][0], scan)
+                continue
             _replay_scan(state, scan, events)
         except _DiffersError as error:
             state.difference = Difference(scan.number, scan.time, str(error))
@@ -63,21 +85,19 @@ class _DiffersError(Exception):
 
 
 def _logic(
-    journal: JournalReader, checkpoint: Checkpoint, logics: dict[str, Interlocking]
-) -> Interlocking:
-    digest = checkpoint.digest
-    if digest not in logics:
-        logics.clear()
-        try:
-            logics[digest] = journal.recipe(digest).build()
-        except InputError as error:
-            raise _DiffersError(f"the recorded station file cannot be read: {error}") from None
-    if logics[digest].program.digest != digest:
-        raise _DiffersError(
-            "this version of acei builds other logic from the recorded station file;"
-            " replay with the version that ran"
-        )
-    return logics[digest]
+    journal: JournalReader, checkpoint: Checkpoint, rebuild: Rebuild | None
+) -> Interlocking | None:
+    """The first release stored only the station, which serves while it gives the same logic."""
+    if checkpoint.stored:
+        return journal.interlocking(checkpoint.stored)
+    recipe = journal.recipe(checkpoint.digest)
+    if not (recipe and rebuild):
+        return None
+    try:
+        interlocking = rebuild(*Recipe.model_validate_json(recipe).read())
+    except InputError:
+        return None
+    return interlocking if interlocking.program.digest == checkpoint.digest else None
 
 
 def _begin_stretch(state: Replay, interlocking: Interlocking, checkpoint: Checkpoint) -> None:
@@ -105,7 +125,9 @@ def _replay_scan(state: Replay, scan: ScanRecord, events: list[Event]) -> None:
     if len(events) != scan.event_count:
         raise _DiffersError(f"{scan.event_count - len(events)} of the scan's events are missing")
     for event in events:
-        if event.kind == "input":
+        if event.kind == "input" and event.subject == STATE_SECURED:
+            engine.set_secured(bool(event.value))
+        elif event.kind == "input":
             if event.subject not in engine.machine.program.slots:
                 raise _DiffersError(f"{event.subject} is not an input of this logic")
             engine.set_input(event.subject, bool(event.value), event.good)

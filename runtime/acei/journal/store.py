@@ -4,6 +4,8 @@ import sqlite3
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from acei.interlocking.definition import Interlocking
+from acei.interlocking.stored import checksum, pack
 from acei.journal import database
 from acei.journal.database import ALARM_EVENT, JOURNAL_FILE
 from acei.journal.records import AlarmEvent, Event, ScanRecord
@@ -29,11 +31,13 @@ class JournalStore:
     """The file is opened by the first write, so a full disk does not prevent a start."""
 
     def __init__(
-        self, state_dir: Path, journal_id: str, digest: str, recipe: str, limit_bytes: int
+        self, state_dir: Path, journal_id: str, interlocking: Interlocking, limit_bytes: int
     ) -> None:
         self._path = state_dir / JOURNAL_FILE
         self._journal_id = journal_id
-        self._logic = (digest, recipe)
+        packed = pack(interlocking)
+        self.stored = checksum(packed)
+        self._program = (self.stored, interlocking.program.digest, packed)
         self.limit_bytes = limit_bytes
         self._connection: sqlite3.Connection | None = None
 
@@ -62,7 +66,8 @@ class JournalStore:
                 if not database.stored_format(connection):
                     connection.executescript(f"BEGIN IMMEDIATE; {database.SCHEMA}")
                     connection.execute("INSERT INTO journal VALUES (?)", (self._journal_id,))
-                connection.execute("REPLACE INTO logic VALUES (?, ?)", self._logic)
+                connection.execute(database.PROGRAMS)
+                connection.execute("INSERT OR IGNORE INTO programs VALUES (?, ?, ?)", self._program)
         except BaseException:
             connection.close()
             raise
@@ -99,10 +104,11 @@ class JournalStore:
                 return
             (_, first_event), (next_scan, next_event) = oldest
             query("DELETE FROM scans WHERE number < ?", (next_scan,))
+            in_use = "(SELECT logic FROM scans WHERE checkpoint IS NOT NULL)"
+            query(f"DELETE FROM logic WHERE digest NOT IN {in_use}")
             query(
-                "DELETE FROM logic WHERE digest != ? AND digest NOT IN"
-                " (SELECT logic FROM scans WHERE checkpoint IS NOT NULL)",
-                self._logic[:1],
+                f"DELETE FROM programs WHERE checksum != ? AND checksum NOT IN {in_use}",
+                (self.stored,),
             )
             query(
                 "DELETE FROM events WHERE id >= ? AND id < ?"
@@ -121,8 +127,9 @@ class JournalStore:
                 )
 
     def _used_bytes(self, connection: sqlite3.Connection) -> int:
+        """The logic that runs does not count, or a large one would leave no room for records."""
         used: int = connection.execute(
             "SELECT (page_count - freelist_count) * page_size"
             " FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
         ).fetchone()[0]
-        return used
+        return used - len(self._program[2])

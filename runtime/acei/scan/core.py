@@ -14,11 +14,10 @@ from pathlib import Path
 
 from acei.field.status import DeviceStatus, Latched
 from acei.interlocking.alarms import AlarmSpec
-from acei.interlocking.definition import Interlocking
+from acei.interlocking.definition import STATE_SECURED, Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.journal.alarms import AlarmModel
 from acei.journal.bad_inputs import with_bad_inputs
-from acei.journal.recipe import Recipe
 from acei.journal.recorder import Recorder, TagChange
 from acei.journal.records import AlarmEvent, Checkpoint, EventKind, utc_now
 from acei.journal.runtime_alarms import (
@@ -32,9 +31,11 @@ from acei.logic.explanation import Cause
 from acei.scan.command_desk import CommandDesk
 from acei.scan.feed import Feed
 from acei.scan.last_seen import seen_running
+from acei.scan.meanings import Meanings
 from acei.scan.messages import GatewayReport, Sample, ScanStatus
 from acei.scan.output_gate import OutputGate
-from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter
+from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter, StateFile, StateStore
+from acei.scan.start_report import report_start
 from acei.scan.state_folder import Inheritance, take_folder
 from acei.scan.timing import Schedule
 
@@ -50,7 +51,7 @@ class Core:
     def __init__(
         self,
         interlocking: Interlocking,
-        state_dir: Path,
+        state_store: StateStore,
         inheritance: Inheritance,
         store: JournalStore,
         write_outputs: Callable[[dict[str, bool]], None],
@@ -65,7 +66,7 @@ class Core:
             state_lost=bool(inheritance.state_lost),
         )
         self.journal = Recorder(store, position)
-        self.retained = RetainedWriter(state_dir / RETAINED_FILE)
+        self.retained = RetainedWriter(state_store)
         self.gate = OutputGate(interlocking, self.engine.values, write_outputs)
         specs = every_alarm(interlocking, field_alarms)
         self.alarms = AlarmModel(specs, position.alarms, position.alarm_event, self._on_alarm)
@@ -85,6 +86,11 @@ class Core:
         }
         self._field = {tag.name: _BAD for tag in interlocking.tags_with("input")}
         self._latched: dict[str, Reading] = {}
+        self._meanings = Meanings(
+            interlocking.station, interlocking.routes, interlocking.exit_zones
+        )
+        self._secured = True  # as the logic last heard it
+        self._unsaved = inheritance.migration is not None
         self._now_ms, self._scanned_at = 0, utc_now()
         self._started = self._stalled = self._stopped = False
 
@@ -105,6 +111,7 @@ class Core:
         journal.scan += 1
         checkpoint = self._checkpoint() if journal.checkpoint_due else None
         latched = self._latch(field.inputs, stalled)
+        securing = self._latch_secured()
         command = self.desk.next_command()
         idle = self.engine.machine.settled
         result = self.engine.scan(now_ms, command.request if command else None)
@@ -115,7 +122,7 @@ class Core:
             answered = (command.request, result.answer)
             command.answer.set_result(result.answer)
         if checkpoint or answered or not (idle and self.engine.machine.settled):
-            changes = self._changes(latched, result, time)
+            changes = securing + self._changes(latched, result, time)
             journal.record_scan(now_ms, time, changes, answered, checkpoint)
         for name, (level, good) in field.analogues.items():
             self.feed.changed_analogues[name] = Sample(level, good, time)
@@ -185,9 +192,19 @@ class Core:
         self._latched |= changed
         return changed
 
+    def _latch_secured(self) -> list[TagChange]:
+        """Tell the logic whether its state is stored. A change is recorded, for replay."""
+        secured = self.retained.all_secured and not self._unsaved
+        if secured == self._secured or STATE_SECURED not in self.interlocking.program.slots:
+            return []
+        self._secured = secured
+        self.engine.set_secured(secured)
+        return [("input", STATE_SECURED, secured, True)]
+
     def _write_outputs(self, result: ScanResult, stalled: bool) -> None:
         retained = self.retained
-        if result.retained_changed:
+        if result.retained_changed or self._unsaved:
+            self._unsaved = False
             retained.save_soon(self._retained_state())
         if stalled and not self._stalled:
             self.gate.shut()
@@ -233,18 +250,23 @@ class Core:
         return [tag for tag, (_, good) in self._latched.items() if not good]
 
     def _checkpoint(self) -> Checkpoint:
-        digest = self.interlocking.program.digest
-        return Checkpoint(digest, self.engine.snapshot(), self._bad_inputs(), self.journal.unbroken)
+        digest, journal = self.interlocking.program.digest, self.journal
+        snapshot = self.engine.snapshot()
+        return Checkpoint(digest, snapshot, self._bad_inputs(), journal.unbroken, journal.stored)
 
     def _retained_state(self) -> Callable[[], RetainedState]:
         """Copy the state now. Picking through it is left to the writer's thread."""
-        machine, logic = self.engine.machine, self.interlocking
-        values, counters = machine.values.copy(), self.engine.counters.copy()
+        logic, relays, counters = (
+            self.interlocking,
+            self.engine.retained(),
+            self.engine.counters.copy(),
+        )
         return lambda: RetainedState(
             logic.station.name,
             logic.program.digest,
-            [name for slot, name in machine.retained_slots.items() if values[slot]],
+            relays,
             {tag: count for tag, count in counters.items() if count},
+            self._meanings.behind(relays),
         )
 
 
@@ -258,22 +280,16 @@ async def open_core(
     journal_mb: float = DEFAULT_JOURNAL_MB,
 ) -> AsyncIterator[Core]:
     """A station on its state folder. However the block ends, the outputs end safe."""
-    station, digest = interlocking.station, interlocking.program.digest
-    recipe = Recipe.of(station).model_dump_json()
     async with AsyncExitStack() as stack:
         inheritance = stack.enter_context(take_folder(state_dir, interlocking))
         journal_id = inheritance.position.journal_id
-        store = JournalStore(state_dir, journal_id, digest, recipe, int(journal_mb * 1e6))
+        store = JournalStore(state_dir, journal_id, interlocking, int(journal_mb * 1e6))
         stack.enter_context(closing(store))
-        core = Core(interlocking, state_dir, inheritance, store, write_outputs, field_alarms)
+        state_file = StateFile(state_dir / RETAINED_FILE)
+        core = Core(interlocking, state_file, inheritance, store, write_outputs, field_alarms)
         for writer in (core.journal, core.retained):
             core.helpers.append(await stack.enter_async_context(writer.running()))
         await stack.enter_async_context(seen_running(state_dir, core.journal))
         stack.callback(core.stop, "the runtime ended")
-        core.journal.record_system("runtime", "started", f"{station.name}, logic {digest[:12]}")
-        losses = {"retained state": inheritance.state_lost, "journal": inheritance.journal_lost}
-        for subject, cause in losses.items():
-            if cause:
-                log.error("%s lost: %s", subject, cause)
-                core.journal.record_system(subject, "lost", cause)
+        core.feed.notices = report_start(core.journal, interlocking, inheritance)
         yield core

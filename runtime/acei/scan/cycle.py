@@ -20,7 +20,7 @@ from acei.scan.control_server import serve_control
 from acei.scan.core import DEFAULT_JOURNAL_MB, Core, open_core
 from acei.scan.feed import HEARTBEAT_S
 from acei.scan.messages import GatewayReport
-from acei.scan.supervisor import Supervisor
+from acei.scan.supervisor import Supervisor, output_of
 from acei.scan.systemd import Notifier
 from acei.scan.timing import sleep_until
 
@@ -37,6 +37,7 @@ class RunOptions:
     cpu: int | None = None
     gateway_command: Sequence[str] = ()  # none without a site
     gateway_brief: bytes = b""
+    advice_command: Sequence[str] = ()  # run once after the start; what it prints is a warning
 
 
 class Cycle:
@@ -147,10 +148,24 @@ async def _serve(core: Core, cycle: Cycle, options: RunOptions, notifier: Notifi
         notifier.send("READY=1", f"STATUS={running}")
         log.info("%s, with its state in %s", running, options.state_dir)
         log.info("the start-up hold lasts %g s", station.timers.startup_hold_s)
-        if options.gateway_command:
-            command, brief = options.gateway_command, options.gateway_brief
-            await Supervisor(command, brief, other_cpus, partial(_note_gateways, core)).run()
-        await asyncio.Event().wait()
+        async with asyncio.TaskGroup() as tasks:
+            if options.advice_command:
+                tasks.create_task(_take_advice(core, options.advice_command, other_cpus))
+            if options.gateway_command:
+                command, brief = options.gateway_command, options.gateway_brief
+                await Supervisor(command, brief, other_cpus, partial(_note_gateways, core)).run()
+            await asyncio.Event().wait()
+
+
+async def _take_advice(core: Core, command: Sequence[str], cpus: set[int] | None) -> None:
+    try:
+        advice = await output_of(command, cpus)
+    except OSError as error:
+        advice = f"it is not known whether this version would build the same logic: {error}"
+    if advice:
+        log.warning("%s", advice)
+        core.journal.record_system("logic", "outdated", advice)
+        core.feed.notices.append(advice)
 
 
 def _note_gateways(core: Core, report: GatewayReport) -> None:

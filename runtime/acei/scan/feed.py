@@ -26,6 +26,7 @@ class Feed:
         self.changed_tags: dict[str, Sample] = {}
         self.changed_analogues: dict[str, Sample] = {}
         self.listeners: list[Listener] = []
+        self.notices: list[str] = []  # what the start could not carry over, and why
         self._interlocking = interlocking
         self._journal_id = journal_id
         self._tags: dict[str, Sample] = {}
@@ -67,6 +68,8 @@ class Feed:
             dict(self._alarms),
             self._last_alarm_event,
             Update(dict(self._tags), dict(self._analogues), events, status),
+            self._interlocking.proved,
+            self.notices,
         )
 
     def _take_alarm_events(self, journal_attempted: int) -> list[AlarmEvent]:

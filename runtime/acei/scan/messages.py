@@ -58,6 +58,8 @@ class Snapshot:
     alarms: Mapping[str, Alarm]
     last_alarm_event: int
     everything: Update  # every tag, and the last event of each alarm in this run
+    proved: bool = False
+    notices: Sequence[str] = ()  # about the logic, and the state that it took over
 
 
 @dataclass(frozen=True, slots=True)

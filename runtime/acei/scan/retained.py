@@ -5,16 +5,18 @@ import json
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Protocol
 
 from pydantic import TypeAdapter
 
 from acei.files.problems import Problem, UnreadableError
 from acei.journal.write_behind import WriteBehind
+from acei.scan.meanings import Meaning
 
 RETAINED_FILE = "retained.state"
-FORMAT = 1
+FORMAT = 2  # format 1 has no meanings
 _LARGEST_FILE_BYTES = 50_000_000
 _EMPTYING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC  # works on a full disk too
 
@@ -25,13 +27,17 @@ class RetainedState:
     logic: str  # the Program's digest
     relays: list[str] = field(default_factory=list)  # those that are up
     counters: dict[str, int] = field(default_factory=dict)
+    meanings: dict[str, Meaning] = field(default_factory=dict)
+
+
+_STATE = TypeAdapter(RetainedState)
 
 
 class StateLostError(Exception):
     """There is no retained state to trust. The message says why."""
 
 
-def load_retained(path: Path, digest: str) -> RetainedState:
+def load_retained(path: Path) -> RetainedState:
     try:
         with path.open("rb") as file:
             content = file.read(_LARGEST_FILE_BYTES)
@@ -49,16 +55,13 @@ def load_retained(path: Path, digest: str) -> RetainedState:
         if stored["format"] > FORMAT:
             message = f"this has format {stored['format']}, and this version of acei reads {FORMAT}"
             raise UnreadableError([Problem(path, None, message, "upgrade acei")])
-        state = TypeAdapter(RetainedState).validate_python(stored)
+        return _STATE.validate_python(stored)
     except (ValueError, LookupError, TypeError):
         raise StateLostError("the file does not hold retained state") from None
-    if state.logic != digest:
-        raise StateLostError(f"it belongs to other logic ({state.station}, {state.logic[:12]})")
-    return state
 
 
 def save_retained(path: Path, state: RetainedState) -> None:
-    body = json.dumps({"format": FORMAT} | asdict(state)).encode()
+    body = json.dumps({"format": FORMAT} | _STATE.dump_python(state)).encode()
     draft = path.with_suffix(".new")
     with draft.open("wb") as file:
         file.write(b"%s\n%s\n" % (body, _checksum(body)))
@@ -68,17 +71,39 @@ def save_retained(path: Path, state: RetainedState) -> None:
     _sync(path.parent, os.O_RDONLY)
 
 
+class StateStore(Protocol):
+    """Where the state is secured. Both methods block until it is, or raise OSError."""
+
+    def save(self, state: RetainedState) -> None: ...
+
+    def forget(self) -> None:
+        """See to it that the next start finds the state lost."""
+
+
+@dataclass(frozen=True, slots=True)
+class StateFile:
+    path: Path
+
+    def save(self, state: RetainedState) -> None:
+        save_retained(self.path, state)
+
+    def forget(self) -> None:
+        _sync(self.path, _EMPTYING)
+
+
 class RetainedWriter(WriteBehind):
-    """Saves the state. Where it cannot, it empties the file, so that old state is never trusted.
+    """Saves the state. Where it cannot, it forgets it, so that old state is never trusted."""
 
-    After `secured` has reached a ticket, no restart can forget the locking behind it.
-    """
-
-    def __init__(self, path: Path) -> None:
+    def __init__(self, store: StateStore) -> None:
         super().__init__("retained state")
         self.secured = 0
-        self._path = path
+        self._store = store
         self._state: Callable[[], RetainedState] | None = None
+
+    @property
+    def all_secured(self) -> bool:
+        """No restart can now forget any locking that has been given to this writer."""
+        return self.secured >= self.ticket
 
     def save_soon(self, state: Callable[[], RetainedState]) -> None:
         self._state = state
@@ -88,10 +113,10 @@ class RetainedWriter(WriteBehind):
         ticket, state = self.ticket, self._state
         assert state is not None
         try:
-            await self._in_thread(lambda: save_retained(self._path, state()))
+            await self._in_thread(lambda: self._store.save(state()))
         except OSError:
             with suppress(OSError):
-                await self._in_thread(lambda: _sync(self._path, _EMPTYING))
+                await self._in_thread(self._store.forget)
                 self.secured = ticket
             raise
         self.secured = ticket

@@ -8,10 +8,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from acei.files.problems import Problem, UnreadableError
+from acei.files.problems import InputError, Problem, UnreadableError
 from acei.interlocking.definition import Interlocking
 from acei.journal.database import JOURNAL_FILE, DamagedJournalError
 from acei.journal.reader import EmptyJournalError, Position, read_journal
+from acei.scan.meanings import Meanings
+from acei.scan.migration import Migration, migrate
 from acei.scan.retained import (
     RETAINED_FILE,
     RetainedState,
@@ -27,6 +29,7 @@ class Inheritance:
     retained: RetainedState
     state_lost: str = ""  # why, if it is
     journal_lost: str = ""
+    migration: Migration | None = None  # where the last run had other logic
 
 
 @contextmanager
@@ -54,19 +57,48 @@ def _inherit(state_dir: Path, interlocking: Interlocking) -> Inheritance:
         # Saved before anything else, so that only the first start ever finds the folder empty.
         save_retained(path, state)
         return Inheritance(Position(), state)
-    state_lost = ""
+    state_lost, migration = "", None
     try:
-        state = load_retained(path, state.logic)
+        state = last_state(state_dir, interlocking)
     except StateLostError as error:
         state_lost = str(error)
         with suppress(OSError):
             shutil.copyfile(path, path.with_suffix(".rejected"))
+    if state.logic != interlocking.program.digest:
+        migration = migrate(state, interlocking)
+        state = migration.state
     position, journal_lost = _position(state_dir)
     # The journal has the counters too, so losing one file does not hide a sealed key's use.
     counters = state.counters | {
         tag: count for tag, count in position.counters.items() if count > state.counters.get(tag, 0)
     }
-    return Inheritance(position, replace(state, counters=counters), state_lost, journal_lost)
+    state = replace(state, counters=counters)
+    if migration:
+        # Before the journal is pruned of what the old file needs. The first scan saves it again.
+        with suppress(OSError):
+            save_retained(path, state)
+    return Inheritance(position, state, state_lost, journal_lost, migration)
+
+
+def last_state(state_dir: Path, interlocking: Interlocking) -> RetainedState:
+    """What the last run left, ready to be migrated if need be. Raises StateLostError."""
+    state = load_retained(state_dir / RETAINED_FILE)
+    if state.logic == interlocking.program.digest:
+        return state
+    if state.station.lower() != interlocking.station.name.lower():
+        raise StateLostError(f"it belongs to another station, {state.station}")
+    return state if state.meanings else _with_meanings(state, state_dir)
+
+
+def _with_meanings(state: RetainedState, state_dir: Path) -> RetainedState:
+    """The first release stored none, but its journal has the station's files."""
+    from acei.journal.recipe import Recipe  # no other start needs the reader of station files
+
+    with suppress(InputError, OSError), read_journal(state_dir) as journal:
+        if recipe := journal.recipe(state.logic):
+            meanings = Meanings(*Recipe.model_validate_json(recipe).read())
+            return replace(state, meanings=meanings.behind(state.relays))
+    return state
 
 
 def _position(state_dir: Path) -> tuple[Position, str]:

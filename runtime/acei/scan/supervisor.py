@@ -75,6 +75,23 @@ class Supervisor:
         return f"it ended on signal {-status}" if status < 0 else f"it ended with status {status}"
 
 
+async def output_of(command: Sequence[str], cpus: set[int] | None) -> str:
+    """Run a command once, off the scan's CPU. Raises OSError if it fails."""
+    pipe, nothing = asyncio.subprocess.PIPE, asyncio.subprocess.DEVNULL
+    process = await asyncio.create_subprocess_exec(
+        *command, stdin=nothing, stdout=pipe, stderr=pipe
+    )
+    try:
+        if cpus:
+            os.sched_setaffinity(process.pid, cpus)
+        output, errors = await process.communicate()
+    finally:
+        await _end(process)
+    if process.returncode:
+        raise OSError(errors.decode(errors="replace").strip().rpartition("\n")[2])
+    return output.decode(errors="replace").strip()
+
+
 async def _end(process: asyncio.subprocess.Process) -> None:
     if process.returncode is None:
         _signal(process.terminate)

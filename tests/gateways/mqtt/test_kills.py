@@ -11,8 +11,8 @@ import subprocess
 from itertools import cycle, islice
 
 from acei.gateways.brief import HOST_COMMAND, Brief
+from acei.interlocking.stored import pack
 from acei.journal.alarms import CHATTER_WINDOW_MS
-from acei.journal.recipe import Recipe
 from acei.scan.control_server import serve_control
 from tests.support.environment import ACEI
 from tests.support.waiting import until
@@ -53,9 +53,13 @@ def gateway_process(hub, broker, folder):
     site.write_text(
         f"format: 1\nmqtt: {{port: {broker.port}, neighbours: [neighbour], heartbeat_s: 0.1}}\n"
     )
-    recipe = Recipe.of(hub.interlocking.station)
     brief = Brief(
-        recipe=recipe, state_dir=hub.state_dir, site=site, instructor=None, scan_pid=os.getpid()
+        built=pack(hub.interlocking),
+        station_path=hub.interlocking.station.path,
+        state_dir=hub.state_dir,
+        site=site,
+        instructor=None,
+        scan_pid=os.getpid(),
     )
     return Program(HOST_COMMAND, folder / "reports", brief.model_dump_json().encode() + b"\n")
 

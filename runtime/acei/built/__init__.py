@@ -1,0 +1,1 @@
+"""Built stations: one file that holds the logic that was proved, and what changes between two."""
