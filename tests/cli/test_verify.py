@@ -1,5 +1,8 @@
 import json
+import signal
 import subprocess
+import time
+from dataclasses import replace
 
 import pytest
 
@@ -7,7 +10,11 @@ from acei.cli import verify
 from acei.cli.main import main
 from acei.files.shipped import examples
 from acei.principles.assembly import load_interlocking
-from tests.support.environment import program
+from acei.proof.circuit import TRUE
+from acei.proof.export import certificate
+from acei.proof.obligations import obligations
+from acei.proof.verification import verify as verify_all
+from tests.support.environment import ROOT, program
 
 
 @pytest.fixture
@@ -67,6 +74,62 @@ def test_abc_proves_a_safe_station(tmp_path):
 def test_abc_refutes_an_unsafe_station(table):
     assert main(["verify", "ponte", "--table", table, "--aiger", "unsafe.aig"]) == 1
     assert "was asserted in frame" in abc("read unsafe.aig; bmc3 -F 10")
+
+
+def confirmed(path):
+    """By the command in the manual."""
+    command = "orpos; bmc3 -F 2; ind -F 2"
+    assert f'; {command}"' in (ROOT / "docs" / "proof.md").read_text()
+    said = abc(f"read {path}; {command}")
+    return "No output asserted in 2 frames" in said and "Networks are equivalent" in said
+
+
+def test_abc_confirms_a_certificate(tmp_path):
+    assert main(["verify", "ponte", "--certificate", str(tmp_path / "c.aig")]) == 0
+    assert confirmed(tmp_path / "c.aig")
+
+
+def test_abc_rejects_a_spoilt_certificate(tmp_path):
+    task = obligations(load_interlocking(examples()["ponte"]))
+    verdict, see = verify_all(task), task.observer
+    spoilt = {
+        "too weak": verdict.invariant - task.guesses,
+        "untrue later": verdict.invariant | {(-see.tag("signal.S1.proceed"),)},
+        "untrue at first": verdict.invariant | {(see.was(TRUE),)},
+    }
+    for how, invariant in spoilt.items():
+        (tmp_path / "c.aig").write_bytes(certificate(task, replace(verdict, invariant=invariant)))
+        assert not confirmed(tmp_path / "c.aig"), how
+
+
+def test_what_is_not_proved_gets_no_certificate(table, tmp_path, capsys):
+    assert main(["verify", "ponte", "--table", table, "--certificate", "c.aig"]) == 1
+    assert "no certificate is written" in capsys.readouterr().err
+    assert not (tmp_path / "c.aig").exists()
+
+
+def run_out_of_time(*_):
+    signal.setitimer(signal.ITIMER_REAL, 0.001)
+    time.sleep(60)
+
+
+def test_a_timeout_reports_what_is_known(table, monkeypatch, capsys):
+    def when_searching(_, what, done, total):
+        if what == "searching":
+            run_out_of_time()
+
+    monkeypatch.setattr(verify._Progress, "__call__", when_searching)
+    assert main(["verify", "ponte", "--table", table, "--json", "--timeout", "200"]) == 1
+    report = json.loads(capsys.readouterr().out)
+    statuses = {result["id"]: result["status"] for result in report["properties"]}
+    assert (report["status"], report["timed_out"]) == ("unknown", True)
+    assert (statuses["path"], statuses["throw"]) == ("unknown", "proved")
+
+
+def test_a_timeout_before_the_proof_begins(monkeypatch, capsys):
+    monkeypatch.setattr(verify, "obligations", run_out_of_time)
+    assert main(["verify", "ponte", "--timeout", "200"]) == 1
+    assert capsys.readouterr().out.startswith("UNKNOWN: the time ran out")
 
 
 def test_an_input_is_never_overwritten(table, tmp_path):

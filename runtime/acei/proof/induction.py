@@ -7,6 +7,7 @@ uphold each other. So a wrong or missing helper can lose a proof but never make 
 """
 
 import gc
+import multiprocessing
 import os
 import threading
 import time
@@ -40,12 +41,15 @@ def prove(
     ranks: Sequence[Sequence[Group]],
     parts: Parts | None = None,
     progress: Progress = lambda done, total: None,
+    proved: set[Clause] | None = None,
 ) -> set[Clause]:
     """The clauses that are not proved. The last rank is the goals, and the others are guesses.
 
     Every guess is assumed in the earlier scan and, for the ranks after its own, in the later scan
     too. It is used wherever its first wire matters, so that should be its premise.
+    `proved` gains each clause as soon as it is certain, for a caller that cannot wait for the end.
     """
+    proved = set() if proved is None else proved
     everything = {clause for rank in ranks for group in rank for clause in group.clauses}
     failed = _false_at_first(circuit, everything)
     *guesses, goals = ranks
@@ -62,8 +66,11 @@ def prove(
         settled = [(task, assumed) for task, assumed in settled if assumed.isdisjoint(failed)]
         total += len(pending)
     step = _Step(circuit, guesses, frozenset(failed), parts)
-    for failures, _ in _run(step, [_Task(len(guesses), group) for group in goals]):
+    proved.update(c for rank in guesses for group in rank for c in group.clauses if c not in failed)
+    outcomes = _run(step, [_Task(len(guesses), group) for group in goals])
+    for group, (failures, _) in zip(goals, outcomes, strict=True):
         failed.update(failures)
+        proved.update(clause for clause in group.clauses if clause not in failed)
         progress(done := done + 1, total)
     return failed
 
@@ -150,8 +157,14 @@ def _run(step: _Step, tasks: Sequence[_Task]) -> Iterator[_Outcome]:
     if processes < 2 or len(step.circuit) < _NODES_WORTH_A_PROCESS:
         yield from map(step.check, tasks)
         return
+    others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(processes, initializer=_adopt, initargs=(step,))
     try:
         yield from pool.map(_check, tasks)
+    except BaseException:
+        # Or the shutdown would wait for the tasks that have begun.
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)

@@ -24,10 +24,17 @@ class Refutation:
 
 
 def refute(
-    see: Observer, claims: Sequence[Claim], rest: Start, progress: Callable[[int, int], None]
+    see: Observer,
+    claims: Sequence[Claim],
+    rest: Start,
+    progress: Callable[[int, int], None],
+    found: Refutation | None = None,
 ) -> Refutation:
-    """With the station's real timers or, if they allow no such run, with timers that are free."""
-    found = Refutation()
+    """With the station's real timers or, if they allow no such run, with timers that are free.
+
+    `found` is filled as the search goes, for a caller that cannot wait for the end.
+    """
+    found = found or Refutation()
     breaks = {claim: see.all_of(-wire for wire in claim.clause) for claim in claims}
     allowed = possible_inputs(see)
     for scan_ms in (see.station.scan_ms, None):
@@ -54,9 +61,9 @@ def _collect(see: Observer, search: Search, breaks: dict[Claim, int], found: Ref
             break
         trace = search.trace(goal)
         broken = [c for values in run(see, trace) for c in standing if values[breaks[c]]]
-        found.violated.update(broken)
         told = next(claim for claim in broken if breaks[claim] == goal)
         found.counterexamples.append(counterexample(see, told, trace))
+        found.violated.update(broken)
     return bool(found.violated)
 
 

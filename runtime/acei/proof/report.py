@@ -9,7 +9,7 @@ from pathlib import Path
 from acei.interlocking.definition import Interlocking
 from acei.proof.counterexample import Counterexample
 from acei.proof.observer import Claim
-from acei.proof.properties.catalogue import ASSUMPTIONS, PROPERTIES
+from acei.proof.properties.catalogue import PROPERTIES
 from acei.proof.table_judgement import Judgement
 from acei.proof.verification import Verdict
 
@@ -84,7 +84,9 @@ class Report:
                 }
                 for j in self.judgements
             ],
-            "assumptions": ASSUMPTIONS,
+            "assumptions": verdict.assumptions,
+            "hazards": verdict.hazards,
+            "timed_out": verdict.timed_out,
         }
 
     def as_text(self) -> str:
@@ -94,8 +96,12 @@ class Report:
             f"Station {station.name}: {size}, {station.control_table or 'derived table'}",
             f"Logic sha256:{program.digest}",
         ]
-        assumed = (line for text in ASSUMPTIONS for line in _wrapped(text, "  - ", "    "))
-        blocks = [heading, [*self._properties()], ["Assumed:", *assumed]]
+        blocks = [
+            heading,
+            [*self._properties()],
+            _listed("Assumed:", self.verdict.assumptions),
+            _listed("Hazards that no logic can remove:", self.verdict.hazards),
+        ]
         blocks += ([*self._counterexample(n, run)] for n, run in enumerate(self.counterexamples, 1))
         blocks += [[*self._differences()], [*self._conclusion()]]
         return "\n\n".join("\n".join(block) for block in blocks if block)
@@ -135,7 +141,7 @@ class Report:
     def _conclusion(self) -> Iterator[str]:
         verdict, routes = self.verdict, len(self.interlocking.routes)
         yield f"{routes - len(verdict.never_clear)} of {routes} routes are shown able to clear."
-        if verdict.never_clear:
+        if verdict.never_clear and not verdict.timed_out:
             yield from _wrapped(f"Not shown: {', '.join(verdict.never_clear)}.", "", "  ")
         if self.scenario_file():
             yield f"To reproduce: acei test {self.scenario_path}"
@@ -147,7 +153,9 @@ class Report:
         else:
             counts = f"of {claims} claims, {violated} violated, {unknown} unknown"
             yield f"{verdict.status.upper()}: {counts}."
-        if violated and unknown:
+        if verdict.timed_out:
+            yield "The time ran out: this is what was known by then."
+        elif violated and unknown:
             yield "A fault leaves the claims that rest on it unknown. Correct it, and verify again."
 
     def _relative(self, path: Path) -> str:
@@ -159,6 +167,11 @@ class Report:
 
 def _claim(claim: Claim) -> dict[str, object]:
     return {"property": claim.property, "failure": claim.failure, "elements": claim.elements}
+
+
+def _listed(title: str, texts: tuple[str, ...]) -> list[str]:
+    lines = [line for text in texts for line in _wrapped(text, "  - ", "    ")]
+    return [title, *lines] if lines else []
 
 
 def _wrapped(text: str, first: str, later: str) -> list[str]:

@@ -1,6 +1,7 @@
 """CaDiCaL, and a circuit's gates as its clauses."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Self
 
 from pysat.solvers import Cadical195, pysolvers
@@ -9,6 +10,8 @@ from acei.proof.circuit import TRUE, Circuit
 
 # Effort is counted in conflicts, not seconds, so that a verdict does not depend on the machine.
 MOST_CONFLICTS = 200_000
+# A time limit can end the run only between two calls of the solver.
+_CONFLICTS_AT_A_GO = 2_000
 
 
 class Solver:
@@ -18,7 +21,8 @@ class Solver:
         self._cadical = Cadical195()
         self._cadical.configure(options or {})
         self._model: list[int] = []
-        self.add = self._cadical.add_clause
+        # The binding's own method would double the cost of the commonest call.
+        self.add = partial(pysolvers.cadical195_add_cl, self._cadical.cadical)
         self.add((TRUE,))
 
     def __enter__(self) -> Self:
@@ -35,12 +39,15 @@ class Solver:
 
     def solve(self, assumed: Sequence[int], conflicts: int = MOST_CONFLICTS) -> bool | None:
         """Whether the clauses can be met, or None if that takes too much effort."""
-        self._cadical.conf_budget(conflicts)
-        try:
-            answer: bool | None = self._cadical.solve_limited(assumed)
-        except pysolvers.error:
-            # The binding catches Ctrl-C, and raises its only error in its place.
-            raise KeyboardInterrupt from None
+        answer: bool | None = None
+        while answer is None and conflicts > 0:
+            self._cadical.conf_budget(min(conflicts, _CONFLICTS_AT_A_GO))
+            conflicts -= _CONFLICTS_AT_A_GO
+            try:
+                answer = self._cadical.solve_limited(assumed)
+            except pysolvers.error:
+                # The binding catches Ctrl-C, and raises its only error in its place.
+                raise KeyboardInterrupt from None
         if answer:
             self._model = self._cadical.get_model()
         return answer

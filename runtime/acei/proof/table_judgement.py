@@ -8,6 +8,7 @@ from acei.interlocking.definition import Interlocking
 from acei.principles.assembly import build_interlocking
 from acei.proof.counterexample import Counterexample
 from acei.proof.obligations import obligations
+from acei.proof.time_limit import OutOfTime
 from acei.proof.verification import Progress, Verdict, verify
 from acei.station.derivation import derive_routes
 from acei.station.routes import Route
@@ -43,10 +44,13 @@ def judge_table(
         found = {d: run for run in verdict.counterexamples[::-1] for d in _blamed(run, standing)}
         blamed |= found
         standing = [d for d in standing if all(d.route != other.route for other in found)]
-        if not (found and standing and repairs < _MOST_REPAIRS):
+        if verdict.timed_out or not (found and standing and repairs < _MOST_REPAIRS):
             break
-        table = _repaired(table, derived, list(found))
-        verdict = verify(obligations(build_interlocking(station, table)), progress)
+        try:
+            table = _repaired(table, derived, list(found))
+            verdict = verify(obligations(build_interlocking(station, table)), progress)
+        except OutOfTime:
+            break
 
     def finding(difference: Difference) -> Finding:
         if difference in blamed:

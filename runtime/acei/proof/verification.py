@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from acei.proof.aiger import aiger
+from acei.proof.circuit import TRUE, Clause
 from acei.proof.counterexample import Counterexample
 from acei.proof.induction import prove
 from acei.proof.obligations import Obligations
 from acei.proof.observer import Claim, Observer
-from acei.proof.properties.catalogue import PROPERTIES
-from acei.proof.refutation import possible_inputs, refute
+from acei.proof.properties.catalogue import ASSUMPTIONS, PROPERTIES
+from acei.proof.refutation import Refutation, possible_inputs, refute
 from acei.proof.rehearsal import Rehearsal
 from acei.proof.search import Search
+from acei.proof.time_limit import OutOfTime
 
 Status = Literal["proved", "violated", "unknown"]
 Progress = Callable[[str, int, int], None]  # what is being done, and how far it is
@@ -42,6 +43,10 @@ class Verdict:
     never_clear: list[str]  # routes that were not shown able to clear
     helpers: int
     dropped_helpers: int
+    assumptions: tuple[str, ...] = ASSUMPTIONS  # what is taken on trust
+    hazards: tuple[str, ...] = ()  # what no logic can remove, each with its place
+    invariant: frozenset[Clause] = frozenset()  # all that was proved, for the certificate
+    timed_out: bool = False
 
     @property
     def safe(self) -> bool:
@@ -55,37 +60,40 @@ class Verdict:
 
 
 def verify(task: Obligations, progress: Progress = lambda what, done, total: None) -> Verdict:
+    """Under a `time_limit` that runs out, the verdict is what was known by then."""
     see = task.observer
-    failed = prove(see.circuit, task.ranks, task.parts, partial(progress, "proving"))
-    rehearsal = Rehearsal(see)
-    doubtful = see.interlocking.routes.keys() - rehearsal.routes_that_clear()
-    never_clear = _never_clear(see, rehearsal, doubtful, progress) if doubtful else []
-    unproved = [claim for claim in task.claims if claim.clause in failed]
-    found = refute(see, unproved, rehearsal.rest, partial(progress, "searching"))
+    proved: set[Clause] = set()
+    found, never_clear, timed_out = Refutation(), list(see.interlocking.routes), False
+    try:
+        prove(see.circuit, task.ranks, task.parts, partial(progress, "proving"), proved)
+        rehearsal = Rehearsal(see)
+        able = rehearsal.routes_that_clear()
+        never_clear = [name for name in never_clear if name not in able]
+        unproved = [claim for claim in task.claims if not _holds(claim, proved)]
+        refute(see, unproved, rehearsal.rest, partial(progress, "searching"), found)
+        if never_clear:
+            never_clear = _never_clear(see, rehearsal, never_clear, progress)
+    except OutOfTime:
+        timed_out = True
     results = {name: Result(name, [], [], []) for name in PROPERTIES}
     for claim in task.claims:
         result = results[claim.property]
         result.claims.append(claim)
-        if claim.clause in failed:
+        if not _holds(claim, proved):
             (result.violated if claim in found.violated else result.unknown).append(claim)
     return Verdict(
         [result for result in results.values() if result.claims],
         found.counterexamples,
         never_clear,
-        len(task.guesses - failed),
-        len(task.guesses & failed),
+        len(task.guesses & proved),
+        len(task.guesses - proved),
+        invariant=frozenset(proved),
+        timed_out=timed_out,
     )
 
 
-def as_aiger(task: Obligations, *, binary: bool = True) -> bytes:
-    """The logic and its observer, with an output for each property and no helper invariant."""
-    see = task.observer
-    breaks: dict[str, list[int]] = {}
-    for claim in task.claims:
-        breaks.setdefault(claim.property, []).append(-see.any_of(claim.clause))
-    outputs = {name: see.any_of(breaks[name]) for name in PROPERTIES if name in breaks}
-    comment = f"acei station {see.station.name}, logic {see.logic.program.digest}"
-    return aiger(see.circuit, outputs, comment, binary=binary)
+def _holds(claim: Claim, proved: Collection[Clause]) -> bool:
+    return TRUE in claim.clause or claim.clause in proved
 
 
 def _never_clear(
