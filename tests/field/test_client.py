@@ -306,7 +306,7 @@ async def test_without_scans_the_outputs_go_safe_and_the_devices_hear_nothing(tm
     """FS-3. Any request would feed some watchdogs."""
     async with scanning(load_map(tmp_path, {"io": TCP}, ONE)) as scan:
         scan.outputs = {PROCEED: True}
-        await asyncio.sleep(0.24)
+        await asyncio.sleep(0.248)
         scan.running = False
         scan.requests["io"].clear()
         assert await seconds_until(lambda: not scan.rack.output(PROCEED)) <= STALE_S

@@ -9,6 +9,7 @@ from asyncua.crypto.permission_rules import User, UserRole
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from acei.field.client import Field
+from acei.field.opcua.driver import worker_loop
 from tests.support.environment import free_port
 from tests.support.field import CLEAR, LAMP, OTHER_CLEAR, PROCEED, load_map, scanning
 from tests.support.waiting import until
@@ -100,11 +101,11 @@ async def test_an_encrypted_login_true_status_codes_and_a_lost_server(tmp_path):
 
 
 async def test_a_server_that_never_answers_leaves_no_task_behind(tmp_path, monkeypatch):
-    monkeypatch.setattr("acei.field.opcua.CONNECT_LIMIT_S", 0.1)
+    monkeypatch.setattr("acei.field.opcua.session.CONNECT_LIMIT_S", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         device = f"protocol: opcua, url: 'opc.tcp://127.0.0.1:{silent.getsockname()[1]}'"
         field = Field(load_map(tmp_path, {"plc": device}, {PROCEED: "plc ns=1;s=S1"}))
         await field.start()
         assert field.devices()[0].last_error.startswith("connecting: no reply")
         assert await field.stop() == ["plc"]
-    await until(lambda: len(asyncio.all_tasks()) == 1)
+    await until(lambda: len(asyncio.all_tasks()) == 1 and not asyncio.all_tasks(worker_loop()))

@@ -14,6 +14,7 @@ from acei.field.wiring import COLUMNS, field_tags
 from acei.principles.assembly import load_interlocking
 from acei.sim.devices.rack import Rack
 from acei.sim.plant import Plant
+from tests.support.virtual_loop import VirtualLoop
 
 STATION = """\
 format: 1
@@ -30,6 +31,7 @@ timers: {startup_hold_s: 0}
 """
 TCP = "protocol: modbus_tcp, host: 127.0.0.1, port: 1502"
 RTU = "protocol: modbus_rtu, port: line"
+RTU_OVER_TCP = "protocol: modbus_rtu_over_tcp, host: 127.0.0.1, port: 4001"
 CLEAR, OTHER_CLEAR, LAMP = "section.I.clear", "section.II.clear", "signal.S1.lamp_ok"
 PROCEED, YELLOW, GREEN = (f"signal.S1.{s}" for s in ("proceed", "light_yellow", "light_green"))
 PERIOD_S = 0.05
@@ -109,9 +111,16 @@ def _recording(handle, requests):
     return record
 
 
+async def _done(job):
+    return job()
+
+
 @asynccontextmanager
 async def scanning(io_map, prepare=None):
     """`prepare(rack)` may alter the devices before the field first sees them."""
+    loop = asyncio.get_running_loop()
+    if isinstance(loop, VirtualLoop):  # its clock would run on while a thread opens a port
+        loop.run_in_executor = lambda _, job: loop.create_task(_done(job))
     async with Rack(io_map, Plant(halt()), free_ports=True) as rack:
         if prepare:
             prepare(rack)

@@ -1,5 +1,6 @@
 """Addresses as wiring lists write them. One that could mean two things is refused."""
 
+import base64
 import re
 from typing import NamedTuple
 
@@ -15,10 +16,14 @@ _BIT = r"(?:[.,]([0-9]{1,2}))?"
 _EXPLICIT = re.compile(rf"(coil|di|ir|hr) ?: ?(0x[0-9a-f]{{1,8}}|[0-9]{{1,8}}){_BIT}")
 _BARE = re.compile(rf"([0-9]{{1,8}}){_BIT}")
 _GUID = "-".join(f"[0-9a-fA-F]{{{length}}}" for length in (8, 4, 4, 4, 12))
+_BASE64 = "[A-Za-z0-9+/]"
 _NODE_ID = re.compile(
-    r"(?:(?i:ns)=(?P<index>[0-9]{1,5});|(?i:nsu)=(?P<uri>[^;\s]+);)? ?"
-    rf"(?P<id>[iI]=[0-9]{{1,9}}|[sS]=.{{1,4096}}|[gG]={_GUID})"
+    r"(?:(?i:svr)=0;)?(?:(?i:ns)=0*(?P<index>[0-9]{1,5});|(?i:nsu)=(?P<uri>[^;]+);)? ?"
+    rf"(?P<id>[iI]=0*[0-9]{{1,10}}|[sS]=.{{1,4096}}|[gG]=(?:{_GUID}|\{{{_GUID}\}})"
+    rf"|[bB]=(?:{_BASE64}{{4}}){{0,1365}}{_BASE64}{{2}}(?:{_BASE64}{{2}}|{_BASE64}=?|==)?)"
 )
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")  # the standard allows any other character
+_LARGEST_NODE_NUMBER = 0xFFFF_FFFF
 _FORMS = "write di:0, coil:16, ir:3 or hr:3.5, counted from 0, or a Modicon number such as 10001"
 
 
@@ -73,14 +78,22 @@ def parse_modbus_address(text: str) -> Address:
 def parse_node_id(text: str) -> Address:
     """An OPC UA NodeId, spelt one way so that two rows on the same node can be told."""
     found = _NODE_ID.fullmatch(text)
-    if not found or not text.isprintable() or int(found["index"] or 0) > LAST_INDEX:
-        raise AddressError(
-            f"{quote(text)} is not an OPC UA NodeId",
-            "write ns=2;s=Name, ns=2;i=7 or nsu=urn:plc;s=Name, in quotes if ; is the separator",
-        )
+    refusal = AddressError(
+        f"{quote(text)} is not an OPC UA NodeId",
+        "write ns=2;s=Name, ns=2;i=7 or nsu=urn:plc;s=Name, in quotes if ; is the separator",
+    )
+    if not found or _CONTROL.search(text) or int(found["index"] or 0) > LAST_INDEX:
+        raise refusal
     space = f"nsu={found['uri']}" if found["uri"] else f"ns={int(found['index'] or 0)}"
     kind, name = found["id"][0].lower(), found["id"][2:]
-    name = {"i": name.lstrip("0") or "0", "g": name.lower()}.get(kind, name)
+    if kind == "i":
+        name = name.lstrip("0") or "0"
+        if int(name) > _LARGEST_NODE_NUMBER:
+            raise refusal
+    elif kind == "g":
+        name = name.strip("{}").lower()
+    elif kind == "b":
+        name = base64.b64encode(base64.b64decode(name + "==")).decode()
     return Address("node", node=f"{space};{kind}={name}")
 
 

@@ -6,12 +6,14 @@ import math
 from collections.abc import Mapping, Sequence
 from time import monotonic
 
+from acei.field.drivers import make_drivers
+from acei.field.fence import WriteFence
 from acei.field.image import DeviceImage
 from acei.field.io_map import IoMap
-from acei.field.modbus.driver import modbus_drivers
-from acei.field.poller import Driver, Poller, Unit
+from acei.field.poller import Poller
 from acei.field.settings import Device
 from acei.field.status import DeviceStatus, Latched
+from acei.field.unit import Unit
 
 FIRST_POLL_LIMIT_S = 3.0
 STOP_LIMIT_S = 3.0
@@ -22,13 +24,13 @@ class Field:
         self.alarms = io_map.alarms
         self.analogues = io_map.analogues
         self._images = {name: DeviceImage(device) for name, device in io_map.devices.items()}
-        self._pollers = [
-            Poller(self._units(devices), io_map.scan_ms / 1000) for devices in io_map.endpoints
-        ]
+        self.fence = WriteFence()  # every write passes it
+        self._period_s = io_map.scan_ms / 1000
+        self._pollers = [Poller(self._units(each), self._period_s) for each in io_map.endpoints]
         images = self._images.values()
         self._input_images = {c.tag: image for image in images for c in image.device.inputs}
         self._unreported = {tag: (value, True) for tag, value in io_map.fixed_inputs.items()}
-        self._latched_s = -math.inf
+        self._latched_s = self._next_scan_s = -math.inf
         self._tasks: list[asyncio.Task[None]] = []
         self._stopped = False
 
@@ -42,10 +44,14 @@ class Field:
             poller.poll_again()
         await _polled(ready)
 
-    def latch(self) -> Latched:
-        """What has changed since the last latch. The first gives everything."""
+    def latch(self, next_scan_s: float | None = None) -> Latched:
+        """What has changed since the last latch. The first gives everything.
+
+        The inputs are read again just before `next_scan_s`, by default a period from now.
+        """
         latched, self._unreported = Latched(self._unreported), {}
         self._latched_s = monotonic()
+        self._next_scan_s = next_scan_s or self._latched_s + self._period_s
         for image in self._images.values():
             image.latch(self._latched_s, latched)
         return latched
@@ -57,7 +63,7 @@ class Field:
         for image in self._images.values():
             image.scan_completed(self._latched_s, changes)
         for poller in self._pollers:
-            poller.scan_completed(self._latched_s)
+            poller.scan_completed(self._next_scan_s)
 
     async def stop(self) -> list[str]:
         """Write safe outputs (FS-3) and close. Returns the devices that did not confirm them."""
@@ -81,13 +87,7 @@ class Field:
         return image.age_ms(monotonic()) if image else None
 
     def _units(self, devices: Sequence[Device]) -> list[Unit]:
-        drivers: Sequence[Driver]
-        if devices[0].settings.protocol == "opcua":
-            from acei.field.opcua import OpcuaDriver  # asyncua doubles the process's memory
-
-            drivers = [OpcuaDriver(device) for device in devices]
-        else:
-            drivers = modbus_drivers(devices)
+        drivers = make_drivers(devices, self._period_s, self.fence)
         return list(map(Unit, (self._images[device.name] for device in devices), drivers))
 
 

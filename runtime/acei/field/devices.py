@@ -55,7 +55,12 @@ class _DeviceReader:
     def read(self, profiles: dict[str, Profile], scan_ms: int) -> Device:
         settings = self._settings
         self._check_keys()
-        by_protocol = {"modbus_tcp": self._tcp, "modbus_rtu": self._rtu, "opcua": self._opcua}
+        by_protocol = {
+            "modbus_tcp": self._tcp,
+            "modbus_rtu": self._rtu,
+            "modbus_rtu_over_tcp": self._rtu_over_tcp,
+            "opcua": self._opcua,
+        }
         settings = settings.model_copy(update=by_protocol[settings.protocol]())
         profile = profiles.get(settings.profile.lower())
         if profile is None:
@@ -107,9 +112,16 @@ class _DeviceReader:
         port = self._settings.port
         if "port" in self._settings.model_fields_set and (port.isdigit() or not port.isprintable()):
             self._report("port", f"{quote(port)} is not a serial device", "write /dev/ttyUSB0")
+        self._check_serial_unit()
+        return {"port": os.path.abspath(beside(self._document.path, port))}
+
+    def _rtu_over_tcp(self) -> dict[str, Any]:
+        self._check_serial_unit()
+        return self._tcp()
+
+    def _check_serial_unit(self) -> None:
         if not 1 <= self._settings.unit <= 247:
             self._report("unit", "a serial line has no such unit", "units run from 1 to 247")
-        return {"port": os.path.abspath(beside(self._document.path, port))}
 
     def _opcua(self) -> dict[str, Any]:
         settings = self._settings

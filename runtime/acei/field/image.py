@@ -118,6 +118,10 @@ class DeviceImage:
         """The one gate for outputs (FS-3): on only for a recent scan that saw the device online."""
         return self.outputs if self._permitted and self.scanning(now_s) else self._safe_outputs
 
+    def expiry_s(self, outputs: Mapping[str, bool]) -> float:
+        """Until when what `wanted` has just given may be sent. Safe outputs never expire."""
+        return math.inf if outputs is self._safe_outputs else self._scanned_s + self.stale_s
+
     def receive(self, cells: Cells, sampled_s: float, now_s: float) -> None:
         """Take a complete poll. Cells that have not changed may be left out."""
         if now_s - self.sampled_s > self.stale_s:

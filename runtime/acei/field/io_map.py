@@ -5,17 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from acei.field.addresses import BIT_TABLES
 from acei.field.devices import beside, read_devices
-from acei.field.settings import SERIAL_BITS_PER_BYTE, Device, IoMapFile
+from acei.field.settings import Device, IoMapFile
 from acei.field.status import device_alarms
+from acei.field.timing import LineTiming
 from acei.field.wiring import WiringList
 from acei.files.document import Document, read_document
 from acei.files.problems import InputError, Problem, raise_errors
 from acei.interlocking.alarms import AlarmSpec
 from acei.interlocking.definition import Interlocking
-
-_EXCHANGE_BYTES = 20  # a request and its reply without their data, and the gaps after them
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,7 @@ class IoMap:
     @property
     def endpoints(self) -> list[list[Device]]:
         """The devices, grouped by the connection that they share."""
-        groups: dict[str, list[Device]] = defaultdict(list)
-        for device in self.devices.values():
-            groups[device.endpoint].append(device)
-        return list(groups.values())
+        return _by_endpoint(self.devices)
 
 
 def load_io_map(path: Path, interlocking: Interlocking) -> IoMap:
@@ -61,13 +56,20 @@ def load_io_map(path: Path, interlocking: Interlocking) -> IoMap:
     }
     for device in devices.values():
         _warn_about(document, device)
-        if device.settings.protocol == "modbus_rtu":
-            line = [other for other in devices.values() if other.endpoint == device.endpoint]
-            _warn_of_slow_line(document, device, line, scan_ms)
+    used = {name: device for name, device in devices.items() if device.channels}
+    for line in _by_endpoint(used):
+        if line[0].settings.protocol != "opcua":
+            _warn_of_timing(document, line, scan_ms)
     problems = [*document.problems, *wiring.problems]
     raise_errors(problems)
-    used = {name: device for name, device in devices.items() if device.channels}
     return IoMap(path, wiring_path, scan_ms, used, wiring.fixed_inputs, tuple(problems))
+
+
+def _by_endpoint(devices: Mapping[str, Device]) -> list[list[Device]]:
+    groups: dict[str, list[Device]] = defaultdict(list)
+    for device in devices.values():
+        groups[device.endpoint].append(device)
+    return list(groups.values())
 
 
 def _warn_about(document: Document, device: Device) -> None:
@@ -83,25 +85,38 @@ def _warn_about(document: Document, device: Device) -> None:
         document.report(location, message, hint, warning=True)
 
 
+def _warn_of_timing(document: Document, line: list[Device], scan_ms: int) -> None:
+    timing = LineTiming(line, scan_ms / 1000)
+    for device in line:
+        _warn_of_slow_line(document, device, timing, scan_ms)
+        if others := [other for other in line if other is not device]:
+            _warn_of_long_wait(document, device, min(others, key=lambda d: d.tolerance_ms), timing)
+
+
 def _warn_of_slow_line(
-    document: Document, device: Device, line: list[Device], scan_ms: int
+    document: Document, device: Device, timing: LineTiming, scan_ms: int
 ) -> None:
     """An input ages for up to two cycles of the line, and one scan."""
-    cycle_ms = sum(map(_bytes_in_cycle, line)) * SERIAL_BITS_PER_BYTE * 1000 / device.settings.baud
-    if device.channels and 2 * cycle_ms + scan_ms > device.stale_ms:
+    cycle_ms = timing.cycle_s * 1000
+    if 2 * cycle_ms + scan_ms > device.stale_ms:
         message = (
             f"device {device.name}: the line is too slow, at {cycle_ms:.0f} ms or more a cycle"
         )
-        hint = f"raise baud, or make stale_ms more than {2 * cycle_ms + scan_ms:.0f}"
+        faster = "lower pause_ms" if timing.gap_s > 20 * timing.byte_s + 0.002 else "raise baud"
+        hint = f"{faster}, or make stale_ms more than {2 * cycle_ms + scan_ms:.0f}"
         document.report(("devices", device.name), message, hint, warning=True)
 
 
-def _bytes_in_cycle(device: Device) -> float:
-    """At the least: one request for each table read or written, and those of the watchdog."""
-    read = {cell for channel in device.channels for cell in channel.cells}
-    written = {channel.address.cell for channel in device.outputs}
-    requests = len({cell.table for cell in read}) + len({cell.table for cell in written})
-    if written and (watchdog := device.profile.watchdog):
-        requests += len(watchdog.feed) + bool(watchdog.state)
-    data = sum(1 / 8 if cell.table in BIT_TABLES else 2 for cell in (*read, *written))
-    return requests * _EXCHANGE_BYTES + data
+def _warn_of_long_wait(
+    document: Document, device: Device, neighbour: Device, timing: LineTiming
+) -> None:
+    cost_s = timing.failure_cost_s(device.settings.timeout_ms / 1000)
+    needed_ms = round((cost_s + timing.overhead_s) * 1000)
+    if needed_ms > neighbour.tolerance_ms:
+        key = "stale_ms" if needed_ms > neighbour.stale_ms else "watchdog_ms"
+        message = (
+            f"device {device.name}: if it dies, the wait of {cost_s * 1000:.0f} ms for it"
+            f" can put its neighbour {neighbour.name} out of service"
+        )
+        hint = f"lower its timeout_ms, or raise the {key} of {neighbour.name} to {needed_ms}"
+        document.report(("devices", device.name), message, hint, warning=True)

@@ -1,6 +1,7 @@
 """The I/O map's file format, and a device with its defaults worked out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,12 +14,17 @@ from acei.files.hosts import url_host
 
 FORMAT = 1
 MAX_DEVICES = 250
-SERIAL_BITS_PER_BYTE = 11
 
-_MODBUS_KEYS = {"unit", "profile", "watchdog_ms", "max_bits", "max_registers"}
+Protocol = Literal["modbus_tcp", "modbus_rtu", "modbus_rtu_over_tcp", "opcua"]
+
+_MODBUS_KEYS = {
+    *("unit", "profile", "watchdog_ms", "max_bits", "max_registers"),
+    *("connect_delay_ms", "pause_ms"),
+}
 PROTOCOL_KEYS = {
     "modbus_tcp": {"host", "port", *_MODBUS_KEYS},
     "modbus_rtu": {"port", "baud", "parity", "stop_bits", *_MODBUS_KEYS},
+    "modbus_rtu_over_tcp": {"host", "port", "baud", "parity", "stop_bits", *_MODBUS_KEYS},
     "opcua": {
         "url",
         "heartbeat",
@@ -29,7 +35,12 @@ PROTOCOL_KEYS = {
         "server_certificate",
     },
 }
-REQUIRED_KEYS = {"modbus_tcp": "host", "modbus_rtu": "port", "opcua": "url"}
+REQUIRED_KEYS = {
+    "modbus_tcp": "host",
+    "modbus_rtu": "port",
+    "modbus_rtu_over_tcp": "host",
+    "opcua": "url",
+}
 FILE_KEYS = ("password_file", "certificate", "key", "server_certificate")
 
 
@@ -46,9 +57,9 @@ Milliseconds = Annotated[int, Field(ge=1, le=60_000)]
 
 
 class DeviceSettings(FileModel):
-    protocol: Annotated[Literal["modbus_tcp", "modbus_rtu", "opcua"], BeforeValidator(_lower)]
-    host: str = Field("", description="Modbus TCP: a name or an IP address")
-    port: str = Field("502", description="Modbus TCP: the port. Modbus RTU: the serial device")
+    protocol: Annotated[Protocol, BeforeValidator(_lower)]
+    host: str = Field("", description="Modbus over TCP: a name or an IP address")
+    port: str = Field("502", description="The TCP port, or the serial device of modbus_rtu")
     unit: int = Field(1, ge=0, le=255)
     baud: int = Field(19_200, ge=300, le=4_000_000)
     parity: Annotated[Literal["none", "even", "odd"], BeforeValidator(_parity)] = "even"
@@ -57,6 +68,8 @@ class DeviceSettings(FileModel):
     timeout_ms: Milliseconds = Field(100, description="The wait for each reply")
     stale_ms: Milliseconds | None = Field(None, description="Older inputs read false")
     watchdog_ms: Milliseconds | None = Field(None, description="The device's own watchdog time")
+    connect_delay_ms: int = Field(0, ge=0, le=60_000, description="The wait after connecting")
+    pause_ms: int = Field(0, ge=0, le=60_000, description="The least pause between requests")
     max_bits: int = Field(2000, ge=1, le=2000, description="The most bits in one request")
     max_registers: int = Field(125, ge=2, le=125, description="The most registers in one request")
     url: str = Field("", description="OPC UA: opc.tcp://host:port")
@@ -103,7 +116,7 @@ class Device:
     def endpoint(self) -> str:
         """Devices with the same endpoint share one connection."""
         settings = self.settings
-        if settings.protocol != "modbus_tcp":
+        if settings.protocol in ("modbus_rtu", "opcua"):
             return settings.url or settings.port
         host = "127.0.0.1" if settings.host.lower() == "localhost" else settings.host.lower()
         return f"{url_host(host)}:{settings.port}"
@@ -116,3 +129,13 @@ class Device:
     @property
     def has_watchdog(self) -> bool:
         return self.profile.watchdog is not None or bool(self.settings.heartbeat)
+
+    @cached_property
+    def guarded(self) -> bool:
+        """Whether it has outputs, and a watchdog that would switch them off."""
+        return self.has_watchdog and bool(self.outputs)
+
+    @property
+    def tolerance_ms(self) -> int:
+        """How long it can go unserved before its inputs are stale or its watchdog trips."""
+        return min(self.stale_ms, self.watchdog_ms) if self.guarded else self.stale_ms

@@ -31,6 +31,22 @@ class DeviceError(Exception):
     """An exchange with a device failed. The text is for the maintainer."""
 
 
+class ConnectError(DeviceError):
+    """There is no connection, or no serial port."""
+
+    def __init__(self, message: str, errno: int | None = None) -> None:
+        super().__init__(message)
+        self.errno = errno
+
+
+class SilenceError(DeviceError):
+    """Not one byte came back."""
+
+
+class GarbledError(DeviceError):
+    """What came back is not the reply."""
+
+
 @dataclass(slots=True)
 class Latched:
     """What has changed since the last latch. Values come with their quality: true is good."""

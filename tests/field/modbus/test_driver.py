@@ -30,7 +30,7 @@ def refusing(refuses, code):
 
 
 async def one_cycle(scan):
-    await asyncio.sleep(0.14)
+    await asyncio.sleep(0.148)
     scan.requests["io"].clear()
     await asyncio.sleep(0.05)
     return [request.hex() for request in scan.requests["io"]]

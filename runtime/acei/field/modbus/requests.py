@@ -10,7 +10,8 @@ from pymodbus.pdu import register_message as registers
 from acei.field.addresses import BIT_TABLES, Address
 from acei.field.status import DeviceError
 
-ILLEGAL_FUNCTION, ILLEGAL_ADDRESS = 1, 2
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
+NOT_REACHED = (10, 11)  # a gateway's own exceptions
 EXCEPTION_FLAG = 0x80
 MOST_WRITTEN_BITS, MOST_WRITTEN_REGISTERS = 1968, 123
 
@@ -30,6 +31,7 @@ _READS: dict[str, type[ModbusPDU]] = {
     "ir": registers.ReadInputRegistersRequest,
 }
 _BIT_READS = tuple(_READS[table].function_code for table in BIT_TABLES)
+_READ_FUNCTIONS = tuple(message.function_code for message in _READS.values())
 _CODEC = DecodePDU(is_server=False)
 
 
@@ -38,7 +40,7 @@ class RefusedError(DeviceError):
 
     def __init__(self, request: "Request", code: int) -> None:
         super().__init__(f"{request.purpose}: exception {code} ({_MEANINGS.get(code, 'unknown')})")
-        self.code = code
+        self.request, self.code = request, code
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,10 @@ class Request:
     pdu: bytes
     reply_start: bytes
     reply_length: int
+
+    @property
+    def writes(self) -> bool:
+        return self.pdu[0] not in _READ_FUNCTIONS
 
     def refused_by(self, reply: bytes) -> bool:
         return len(reply) == 2 and reply[0] == self.pdu[0] | EXCEPTION_FLAG
@@ -80,8 +86,8 @@ def changes(reply: bytes, before: bytes | None, count: int) -> Iterable[tuple[in
     return [(n // 2, words[n // 2]) for n in differing]
 
 
-def write(first: Address, data: Sequence[int]) -> Request:
-    single = len(data) == 1
+def write(first: Address, data: Sequence[int], *, as_many: bool = False) -> Request:
+    single = len(data) == 1 and not as_many
     if first.table == "coil":
         coils = bits.WriteSingleCoilRequest if single else bits.WriteMultipleCoilsRequest
         pdu = _encode(coils(address=first.number, bits=[bool(bit) for bit in data]))
@@ -98,12 +104,6 @@ def write_bits(register: Address, mask: int, value: int) -> Request:
         address=register.number, and_mask=~mask & 0xFFFF, or_mask=value
     )
     return Request(f"writing bits of {register}", _encode(message), _encode(message), 7)
-
-
-def echo(number: int) -> Request:
-    """Function 8, whose reply carries a number of our choosing."""
-    pdu = b"\x08\x00\x00" + number.to_bytes(2, "big")
-    return Request("echo test", pdu, pdu, len(pdu))
 
 
 def merge(groups: Iterable[Sequence[Address]], most: int, gap: int) -> list[list[Address]]:

@@ -1,15 +1,11 @@
 """Arms, feeds and recovers a device's hardware watchdog, as its profile says."""
 
-from collections.abc import Awaitable, Callable
 from time import monotonic
 
 from acei.field.addresses import Address
-from acei.field.modbus import requests
-from acei.field.modbus.requests import Request
+from acei.field.modbus.caller import Caller
 from acei.field.profiles import Step, Steps, Watchdog
 from acei.field.status import DeviceError
-
-Ask = Callable[[Request], Awaitable[bytes]]
 
 
 class WatchdogError(DeviceError):
@@ -17,10 +13,10 @@ class WatchdogError(DeviceError):
 
 
 class WatchdogKeeper:
-    def __init__(self, watchdog: Watchdog, time_ms: int, ask: Ask) -> None:
+    def __init__(self, watchdog: Watchdog, time_ms: int, caller: Caller) -> None:
         self._watchdog = watchdog
         self._time_ms = time_ms
-        self._ask = ask
+        self._caller = caller
         self._count = 0
         self._prepared_s = 0.0
         self._fed_s: float | None = None  # at the earliest; None until this run has fed it
@@ -55,6 +51,17 @@ class WatchdogKeeper:
         if state not in ("running", "unknown"):
             raise WatchdogError(f"the watchdog is {state}")
 
+    async def describe(self) -> str:
+        """Its state in words, found by reading only."""
+        state = await self._state()
+        words = ["does not tell its state" if state == "unknown" else f"is {state}"]
+        for step in self._watchdog.settings:
+            if step.value == "time":
+                time_ms = await self._read(step.address) * self._watchdog.unit_ms
+                wanted = "" if time_ms == self._time_ms else f" (acei run sets {self._time_ms})"
+                words.append(f"is set to {time_ms} ms{wanted}")
+        return " and ".join(words)
+
     async def _state(self) -> str:
         state = self._watchdog.state
         if state is None:
@@ -67,12 +74,12 @@ class WatchdogKeeper:
         return all([await self._read(step.address) == self._value(step) for step in settings])
 
     async def _read(self, address: Address) -> int:
-        value = int(requests.values(await self._ask(requests.read(address.cell, 1)))[0])
+        value = await self._caller.read(address.cell)
         return value if address.bit is None else value >> address.bit & 1
 
     async def _write(self, steps: Steps) -> None:
         for step in steps:
-            await self._ask(requests.write(step.address, [self._value(step)]))
+            await self._caller.write(step.address, [self._value(step)])
 
     def _value(self, step: Step) -> int:
         if step.value == "time":

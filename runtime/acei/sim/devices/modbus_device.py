@@ -10,11 +10,16 @@ from pymodbus.pdu.register_message import MaskWriteRegisterRequest
 from pymodbus.pdu.utils import pack_bitstring
 
 from acei.field.addresses import BIT_TABLES, LAST_INDEX, Address
-from acei.field.modbus.requests import EXCEPTION_FLAG, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION
+from acei.field.modbus.requests import (
+    EXCEPTION_FLAG,
+    ILLEGAL_ADDRESS,
+    ILLEGAL_FUNCTION,
+    ILLEGAL_VALUE,
+)
 from acei.field.settings import Device
 from acei.sim.devices.device import SimulatedDevice
 
-ILLEGAL_VALUE, DEVICE_FAILURE = 3, 4
+DEVICE_FAILURE = 4
 ECHO, MASK_WRITE = 8, 22
 CODEC = DecodePDU(is_server=True)
 

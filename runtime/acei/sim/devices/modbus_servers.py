@@ -4,7 +4,8 @@ import asyncio
 import contextlib
 import os
 import tty
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from pymodbus.framer import FramerRTU
 
@@ -64,27 +65,48 @@ class TcpEndpoint(_Endpoint):
         # The port stays bound while the device is dead, so that no other program takes it.
         with contextlib.suppress(OSError, EOFError, asyncio.CancelledError):
             while not self._dead and len(self.connections) <= MOST_CONNECTIONS:
-                header = await reader.readexactly(tcp.HEADER.size)
-                transaction, protocol, length, unit = tcp.HEADER.unpack(header)
-                if protocol != 0 or not 2 <= length <= 254:
+                if not await self._take_request(reader, writer):
                     break
-                self._request(writer, transaction, unit, await reader.readexactly(length - 1))
         self.connections.discard(writer)
         writer.transport.abort()
 
-    def _request(
-        self, writer: asyncio.StreamWriter, transaction: int, unit: int, pdu: bytes
-    ) -> None:
+    async def _take_request(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+    ) -> bool:
+        """Returns whether the connection may go on."""
+        header = await reader.readexactly(tcp.HEADER.size)
+        transaction, protocol, length, unit = tcp.HEADER.unpack(header)
+        if protocol != 0 or not 2 <= length <= 254:
+            return False
+        pdu = await reader.readexactly(length - 1)
+
         def send(reply: bytes) -> None:
-            if writer.transport.get_write_buffer_size() > _MOST_UNSENT_BYTES:
-                writer.transport.abort()
-            if not writer.is_closing():
-                writer.write(tcp.frame(transaction, unit, reply))
+            _send(writer, tcp.frame(transaction, unit, reply))
 
         if unit in self._units:
             self._handle(unit, pdu, send)
         else:
             send(refusal(pdu, _NO_SUCH_UNIT))
+        return True
+
+
+class RtuOverTcpEndpoint(TcpEndpoint):
+    """A serial device server, which passes RTU frames on as they are."""
+
+    async def _take_request(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+    ) -> bool:
+        frames = _RtuFrames()
+        while not self._dead and (data := await reader.read(4096)):
+            for unit, request in frames.split(data):
+                if unit in self._units:
+                    self._handle(unit, request, partial(self._reply, writer, unit))
+        return False
+
+    def _reply(self, writer: asyncio.StreamWriter, unit: int, reply: bytes) -> None:
+        # The line does not know of connections, so a late reply goes to whoever is there now.
+        for connection in [writer] if writer in self.connections else self.connections:
+            _send(connection, rtu.frame(unit, reply))
 
 
 class SerialEndpoint(_Endpoint):
@@ -95,9 +117,7 @@ class SerialEndpoint(_Endpoint):
         tty.setraw(self._far)
         os.set_blocking(self._near, False)
         self.path = os.ttyname(self._far)
-        self._framer = FramerRTU(CODEC)
-        self._received = b""
-        self._heard_s = 0.0
+        self._frames = _RtuFrames()
         self._closed = False
         asyncio.get_running_loop().add_reader(self._near, self._read)
 
@@ -108,23 +128,39 @@ class SerialEndpoint(_Endpoint):
         os.close(self._far)
 
     def _read(self) -> None:
+        with contextlib.suppress(BlockingIOError):
+            for unit, request in self._frames.split(os.read(self._near, 4096)):
+                if unit in self._units:
+                    self._handle(unit, request, partial(self._reply, unit))
+
+    def _reply(self, unit: int, reply: bytes) -> None:
+        if not self._closed:
+            with contextlib.suppress(BlockingIOError):  # nobody is reading the line
+                os.write(self._near, rtu.frame(unit, reply))
+
+
+class _RtuFrames:
+    def __init__(self) -> None:
+        self._framer = FramerRTU(CODEC)
+        self._received = b""
+        self._heard_s = 0.0
+
+    def split(self, data: bytes) -> Iterator[tuple[int, bytes]]:
+        """The unit and the request of each frame that these bytes complete."""
         now_s = asyncio.get_running_loop().time()
         earlier = self._received if now_s - self._heard_s < _FRAME_GAP_S else b""
-        self._heard_s = now_s
-        with contextlib.suppress(BlockingIOError):
-            self._received = (earlier + os.read(self._near, 4096))[-2 * _LONGEST_FRAME :]
+        self._heard_s, self._received = now_s, (earlier + data)[-2 * _LONGEST_FRAME :]
         while self._received:
             used, unit, _, request = self._framer.decode(self._received)
             if not used:
                 return
             self._received = self._received[used:]
-            if request and unit in self._units:
-                self._request(unit, request)
+            if request:
+                yield unit, request
 
-    def _request(self, unit: int, request: bytes) -> None:
-        def send(reply: bytes) -> None:
-            if not self._closed:
-                with contextlib.suppress(BlockingIOError):  # nobody is reading the line
-                    os.write(self._near, rtu.frame(unit, reply))
 
-        self._handle(unit, request, send)
+def _send(writer: asyncio.StreamWriter, data: bytes) -> None:
+    if writer.transport.get_write_buffer_size() > _MOST_UNSENT_BYTES:
+        writer.transport.abort()
+    if not writer.is_closing():
+        writer.write(data)

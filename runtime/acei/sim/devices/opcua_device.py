@@ -11,7 +11,7 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.status_codes import StatusCodes
 
 from acei.field.addresses import Address
-from acei.field.opcua import node_id
+from acei.field.opcua.node_ids import node_id
 from acei.field.settings import Device
 from acei.files.hosts import url_host
 from acei.sim.devices.device import SimulatedDevice

@@ -23,7 +23,7 @@ from acei.files.document import read_document
 from acei.files.hosts import is_loopback, url_host
 from acei.sim.devices.device import SimulatedDevice
 from acei.sim.devices.modbus_device import ModbusDevice
-from acei.sim.devices.modbus_servers import SerialEndpoint, TcpEndpoint
+from acei.sim.devices.modbus_servers import RtuOverTcpEndpoint, SerialEndpoint, TcpEndpoint
 from acei.sim.plant import Plant
 
 STEP_S = 0.01
@@ -143,7 +143,8 @@ class Rack:
             self._closing.push_async_callback(line.close)
             changes = {"port": line.path, "parity": "none"}  # a pseudo-terminal has no parity
         else:
-            endpoint = TcpEndpoint(units, self.catch_up)
+            kind = TcpEndpoint if settings.protocol == "modbus_tcp" else RtuOverTcpEndpoint
+            endpoint = kind(units, self.catch_up)
             self._closing.push_async_callback(endpoint.close)
             self.tcp_endpoints |= {device.name: endpoint for device in devices}
             host, port = await self._listen(devices[0], endpoint, settings.host, int(settings.port))

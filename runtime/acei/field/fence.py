@@ -1,0 +1,25 @@
+"""The last check before a write leaves this process, on every protocol."""
+
+import math
+from time import monotonic
+
+from acei.field.status import DeviceError
+
+
+class FencedError(DeviceError):
+    """A write was not sent."""
+
+
+class WriteFence:
+    """Nothing is awaited between `check` and handing the request to the kernel."""
+
+    def __init__(self, closes_s: float = math.inf) -> None:
+        self.closes_s = closes_s  # on the monotonic clock; not even "false" is written after it
+
+    def check(self, expires_s: float) -> None:
+        """`expires_s` is when the scan behind the values becomes too old."""
+        now_s = monotonic()
+        if now_s >= self.closes_s:
+            raise FencedError("writing is forbidden")
+        if now_s > expires_s:
+            raise FencedError("the outputs were older than stale_ms before they could be sent")

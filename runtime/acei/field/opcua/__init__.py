@@ -1,0 +1,1 @@
+"""An OPC UA server as a field device."""
