@@ -4,6 +4,7 @@ import math
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Protocol
 
+from acei.field.addresses import Address
 from acei.field.inputs import Cells
 
 # Awaited before each request. It gives the seconds for which the request may hold the endpoint.
@@ -16,6 +17,10 @@ async def unshared() -> float:
 
 class Driver(Protocol):
     """One device's protocol. Every call is bounded in time, and raises if it fails."""
+
+    @property
+    def bad_statuses(self) -> Mapping[Address, str]:
+        """The device's own word for each cell that it called bad in the last read."""
 
     @property
     def failure_cost_s(self) -> float:

@@ -42,7 +42,7 @@ class Caller:
         self._markers = markers
         self._unit = device.settings.unit
         self._timeout_s = device.settings.timeout_ms / 1000
-        self._slowest_s: float | None = None
+        self.slowest_s: float | None = None  # of its replies
         self._habits: dict[str, _Habit] = defaultdict(_Habit)
         self._unanswered: _Habit | None = None
 
@@ -73,7 +73,7 @@ class Caller:
         reply = await self._link.exchange(self._unit, request, timeout_s, self.expires_s)
         if request.refused_by(reply):
             raise RefusedError(request, reply[1])
-        self._slowest_s = max(self._slowest_s or 0, self._link.reply_s)
+        self.slowest_s = max(self.slowest_s or 0, self._link.reply_s)
         return reply
 
     async def read(self, cell: Address) -> int:
@@ -127,6 +127,6 @@ class Caller:
             return self._timeout_s
         shortest_s = self._link.timing.shortest_timeout_s
         least_s = (
-            shortest_s if self._slowest_s is None else max(2 * self._slowest_s, shortest_s / 4)
+            shortest_s if self.slowest_s is None else max(2 * self.slowest_s, shortest_s / 4)
         )
         return min(self._timeout_s, max(self._timeout_s - excess_s, least_s))

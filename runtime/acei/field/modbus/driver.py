@@ -63,6 +63,7 @@ class ModbusDriver:
     def __init__(self, device: Device, link: Link) -> None:
         self._device = device
         self._link = link
+        self.bad_statuses: dict[Address, str] = {}  # Modbus has none
         self._bridged_reads = plan_reads(device, bridge_gaps=True)
         self._exact_reads = plan_reads(device, bridge_gaps=False)
         runs = [read.run for read in self._exact_reads] or [[device.channels[0].address.cell]]

@@ -1,0 +1,1 @@
+"""Commissioning: read the devices, write nothing, and say why one fails."""
