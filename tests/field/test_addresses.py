@@ -1,8 +1,11 @@
 import random
 
 import pytest
+from asyncua.common.utils import Buffer
+from asyncua.ua.ua_binary import nodeid_from_binary, nodeid_to_binary
 
 from acei.field.addresses import AddressError, parse_modbus_address, parse_node_id
+from acei.field.opcua.node_ids import resolve
 
 
 @pytest.mark.parametrize(
@@ -83,3 +86,29 @@ def test_any_text_is_an_address_that_reads_back_or_a_clear_error(parse):
             assert parse(str(address)) == address
             accepted += 1
     assert accepted > 20
+
+
+@pytest.mark.parametrize(
+    ("text", "node"),
+    [
+        ("ns=65535;i=4294967295", "ns=65535;i=4294967295"),
+        ("svr=0;ns=02;i=0001000000000", "ns=2;i=1000000000"),
+        ("ns=2;b=AQID", "ns=2;b=AQID"),
+        ("ns=2;B=AQ", "ns=2;b=AQ=="),
+        ("ns=2;b=AQI=", "ns=2;b=AQI="),
+        ("g={09087E75-8E5E-499B-954F-F2A9603DB28A}", "ns=0;g=09087e75-8e5e-499b-954f-f2a9603db28a"),
+        ("ns=2;s=a;b=\N{NO-BREAK SPACE}c", "ns=2;s=a;b=\N{NO-BREAK SPACE}c"),
+        ("nsu=urn:My PLC%3B1;s=x", "nsu=urn:My PLC%3B1;s=x"),
+    ],
+)
+def test_every_valid_node_id_is_taken_and_survives_the_wire(text, node):
+    assert parse_node_id(text).node == node
+    resolved = resolve(node, ["", "urn:My PLC;1"])
+    assert nodeid_from_binary(Buffer(nodeid_to_binary(resolved))) == resolved
+    assert not node.partition(";")[2].startswith("s=") or node.endswith(f";s={resolved.Identifier}")
+
+
+@pytest.mark.parametrize("text", ["i=4294967296", "ns=65536;i=1", "b=A", "b=A*==", "svr=1;i=1"])
+def test_a_node_id_out_of_range_is_refused(text):
+    with pytest.raises(AddressError):
+        parse_node_id(text)

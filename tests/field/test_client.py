@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 import time
+from statistics import median
 
 import pytest
 
@@ -96,7 +97,7 @@ async def test_every_kind_of_channel_crosses_the_wire(tmp_path, place):
 
 
 @virtual_time
-async def test_an_input_reaches_an_output_in_under_two_periods(tmp_path):
+async def test_an_input_reaches_an_output_in_little_over_half_a_period(tmp_path):
     async with scanning(load_map(tmp_path, {"io": TCP}, ONE)) as scan:
         signal_follows_track(scan)
         await until(lambda: scan.rack.output(PROCEED))
@@ -107,7 +108,7 @@ async def test_an_input_reaches_an_output_in_under_two_periods(tmp_path):
             delays_s.append(
                 await seconds_until(lambda value=value: scan.rack.output(PROCEED) == value)
             )
-        assert max(delays_s) < 1.65 * PERIOD_S
+        assert median(delays_s) < 0.8 * PERIOD_S and max(delays_s) < 1.25 * PERIOD_S
 
 
 @virtual_time

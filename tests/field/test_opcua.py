@@ -2,16 +2,29 @@
 
 import asyncio
 import socket
+import threading
 
 from asyncua import Server, ua
+from asyncua.common.callback import CallbackType
+from asyncua.common.utils import ServiceError
 from asyncua.crypto.cert_gen import setup_self_signed_certificate
 from asyncua.crypto.permission_rules import User, UserRole
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from acei.field.client import Field
+from acei.field.opcua import session
 from acei.field.opcua.driver import worker_loop
 from tests.support.environment import free_port
-from tests.support.field import CLEAR, LAMP, OTHER_CLEAR, PROCEED, load_map, scanning
+from tests.support.field import (
+    CLEAR,
+    LAMP,
+    OTHER_CLEAR,
+    PROCEED,
+    halt,
+    load_map,
+    scanning,
+    scanning_peers,
+)
 from tests.support.waiting import until
 
 GOOD, BAD = (True, True), (False, False)
@@ -98,6 +111,41 @@ async def test_an_encrypted_login_true_status_codes_and_a_lost_server(tmp_path):
             await until(lambda: reads(GOOD))
     finally:
         await field.stop()
+
+
+async def test_limits_that_are_not_announced_are_found(tmp_path):
+    server, url, sizes = Server(), f"opc.tcp://127.0.0.1:{free_port()}", []
+    await server.init()
+    server.set_endpoint(url)
+    tags = [tag.name for tag in halt().tags_with("input")]
+    for tag in tags:
+        await server.nodes.objects.add_variable(f"ns=1;s={tag}", "1:x", True)
+
+    def refuse_many(event, _):
+        sizes.append(len(event.request_params.NodesToRead))
+        if sizes[-1] > 3:
+            raise ServiceError(ua.StatusCodes.BadTooManyOperations)
+
+    device = f"protocol: opcua, url: '{url}', timeout_ms: 5000"
+    io_map = load_map(tmp_path, {"plc": device}, {tag: f"plc ns=1;s={tag}" for tag in tags})
+    async with server:
+        server.subscribe_server_callback(CallbackType.PreRead, refuse_many)
+        async with scanning_peers(io_map) as scan:
+            await until(lambda: all(scan.inputs[tag] == GOOD for tag in tags))
+            assert max(sizes) > 3 and "Operations" not in scan.status("plc").last_error
+
+
+async def test_keys_are_read_off_the_scans_thread_and_must_fit(tmp_path, monkeypatch):
+    await secure_server(tmp_path, "opc.tcp://127.0.0.1:0")
+    threads, secure = set(), session.secure
+    monkeypatch.setattr(
+        session, "secure", lambda *a: threads.add(threading.current_thread()) or secure(*a)
+    )
+    files = "certificate: client.der, key: server.pem, server_certificate: server.der"
+    device = f"protocol: opcua, url: 'opc.tcp://127.0.0.1:{free_port()}', {files}"
+    async with scanning_peers(load_map(tmp_path, {"plc": device}, {CLEAR: "plc i=1"})) as scan:
+        await until(lambda: "server.pem is not the RSA key" in scan.status("plc").last_error)
+    assert threads and threading.current_thread() not in threads
 
 
 async def test_a_server_that_never_answers_leaves_no_task_behind(tmp_path, monkeypatch):

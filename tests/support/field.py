@@ -69,17 +69,14 @@ def load_map(folder, devices, rows, extra=""):
 class Scan:
     """Latches and writes every period. `logic` gives each scan's outputs from what was latched."""
 
-    def __init__(self, rack):
+    def __init__(self, io_map, rack=None):
         self.rack = rack
-        self.field = Field(rack.io_map)
+        self.field = Field(io_map)
         self.inputs, self.analogues, self.alarms, self.outputs = {}, {}, {}, {}
         self.history = []  # every change of an input or an alarm
         self.logic = lambda latched: self.outputs
         self.running = True
-        self.requests = {name: [] for name in rack.devices}
-        for name, device in rack.devices.items():
-            if hasattr(device, "handle"):
-                device.handle = _recording(device.handle, self.requests[name])
+        self.requests = record_requests(rack) if rack else {}
 
     async def run(self):
         while True:
@@ -103,6 +100,15 @@ class Scan:
         return {alarm for alarm, active in self.alarms.items() if active}
 
 
+def record_requests(rack):
+    """Lists that fill with what each Modbus device is asked."""
+    requests = {name: [] for name in rack.devices}
+    for name, device in rack.devices.items():
+        if hasattr(device, "handle"):
+            device.handle = _recording(device.handle, requests[name])
+    return requests
+
+
 def _recording(handle, requests):
     def record(request, send):
         requests.append(request)
@@ -111,27 +117,39 @@ def _recording(handle, requests):
     return record
 
 
-async def _done(job):
-    return job()
+def no_threads_on_virtual_time():
+    """That clock would run on while a thread opens a serial port."""
+
+    async def at_once(job):
+        return job()
+
+    loop = asyncio.get_running_loop()
+    if isinstance(loop, VirtualLoop):
+        loop.run_in_executor = lambda _, job: loop.create_task(at_once(job))
 
 
 @asynccontextmanager
 async def scanning(io_map, prepare=None):
     """`prepare(rack)` may alter the devices before the field first sees them."""
-    loop = asyncio.get_running_loop()
-    if isinstance(loop, VirtualLoop):  # its clock would run on while a thread opens a port
-        loop.run_in_executor = lambda _, job: loop.create_task(_done(job))
+    no_threads_on_virtual_time()
     async with Rack(io_map, Plant(halt()), free_ports=True) as rack:
         if prepare:
             prepare(rack)
-        scan = Scan(rack)
-        await scan.field.start()
-        task = asyncio.create_task(scan.run())
-        await asyncio.sleep(0)
-        try:
+        async with scanning_peers(rack.io_map, rack) as scan:
             yield scan
-        finally:
-            if task.done():
-                task.result()
-            task.cancel()
-            await scan.field.stop()
+
+
+@asynccontextmanager
+async def scanning_peers(io_map, rack=None):
+    """For devices that are already there."""
+    scan = Scan(io_map, rack)
+    await scan.field.start()
+    task = asyncio.create_task(scan.run())
+    await asyncio.sleep(0)
+    try:
+        yield scan
+    finally:
+        if task.done():
+            task.result()
+        task.cancel()
+        await scan.field.stop()

@@ -10,13 +10,14 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from acei.built.loading import open_station
 from acei.cli.seconds_argument import seconds
 from acei.field.io_map import IoMap, load_io_map
 from acei.field.probe.causes import likely_cause
 from acei.field.probe.reader import Reader, Reading, readers
 from acei.field.settings import Device
 from acei.files.problems import did_you_mean, quote
+from acei.files.shipped import find_station
+from acei.principles.assembly import load_interlocking
 
 RETRY_S = 1.0
 
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    interlocking = open_station(arguments.station)
+    interlocking = load_interlocking(find_station(arguments.station))
     path = arguments.io_map or interlocking.station.io_map
     if path is None:
         return _refuse("the station names no io_map; add one, or give --io-map FILE")
@@ -44,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
         names = [known[name.lower()] for name in arguments.device]
         io_map = replace(io_map, devices={name: io_map.devices[name] for name in names})
     following = arguments.follow or arguments.seconds is not None
-    return 0 if asyncio.run(_probe(io_map, following, arguments.seconds)) else 1
+    return 0 if asyncio.run(probe(io_map, following, arguments.seconds)) else 1
 
 
 def _refuse(message: str) -> int:
@@ -52,7 +53,7 @@ def _refuse(message: str) -> int:
     return 2
 
 
-async def _probe(io_map: IoMap, following: bool, limit_s: float | None) -> bool:
+async def probe(io_map: IoMap, following: bool, limit_s: float | None) -> bool:
     """Returns whether every device was sound when last read."""
     last: dict[str, Reading] = {}
     for survey in [asyncio.create_task(_survey(devices)) for devices in io_map.endpoints]:
@@ -65,7 +66,10 @@ async def _probe(io_map: IoMap, following: bool, limit_s: float | None) -> bool:
     if following and last:
         _tell("Following the changes. Ctrl-C stops.")
         followers = asyncio.gather(
-            *(_follow(readers(devices), last, io_map.scan_ms / 1000) for devices in io_map.endpoints)
+            *(
+                _follow(readers(devices), last, io_map.scan_ms / 1000)
+                for devices in io_map.endpoints
+            )
         )
         loop = asyncio.get_running_loop()
         for number in (signal.SIGINT, signal.SIGTERM):

@@ -11,12 +11,15 @@ from tests.support.field import (
     LAMP,
     OTHER_CLEAR,
     PROCEED,
+    RTU,
     TCP,
     YELLOW,
+    halt,
     load_map,
     scanning,
 )
 from tests.support.virtual_loop import virtual_time
+from tests.support.waiting import until
 
 
 def refusing(refuses, code):
@@ -85,6 +88,51 @@ async def test_a_device_whose_outputs_belong_to_another_master_is_out_of_service
     async with scanning(io_map, refusing(lambda pdu: pdu[0] == 5, 6)) as scan:
         assert scan.inputs[CLEAR] == (False, False)
         assert "writing coil:0: exception 6 (busy, or another" in scan.status("io").last_error
+
+
+@pytest.mark.parametrize("place", [TCP, RTU], ids=["tcp", "rtu"])
+@pytest.mark.parametrize("code", [1, 11, None], ids=["refused", "behind a gateway", "ignored"])
+@pytest.mark.parametrize("lacking", [(22,), (22, 6), (5, 16), (15,)], ids=str)
+@virtual_time
+async def test_another_function_stands_in_for_a_missing_one(tmp_path, place, code, lacking):
+    def prepare(rack):
+        handle = rack.devices["io"].handle
+        rack.devices["io"].handle = lambda pdu, send: (
+            (code and send(bytes([pdu[0] | 0x80, code])))
+            if pdu[0] in lacking
+            else handle(pdu, send)
+        )
+
+    addresses = ("coil:0", "coil:1", "coil:9", "hr:0.4", "hr:5", "hr:6")
+    tags = [tag.name for tag in halt().tags_with("output")]
+    rows = {tag: f"io {address}" for tag, address in zip(tags, addresses, strict=False)}
+    async with scanning(load_map(tmp_path, {"io": place}, rows), prepare) as scan:
+        scan.outputs = dict.fromkeys(rows, True)
+        await until(lambda: all(map(scan.rack.output, rows)), timeout_s=3)
+        errors = scan.status("io").errors
+        await asyncio.sleep(0.5)
+        assert scan.status("io").errors == errors <= 2 * len(lacking)
+
+
+@virtual_time
+async def test_a_device_that_was_only_away_keeps_the_usual_function(tmp_path):
+    io_map = load_map(tmp_path, {"io": TCP}, {GREEN: "io hr:0.4"})
+    async with scanning(io_map, lambda rack: rack.inject("io", "cut")) as scan:
+        await asyncio.sleep(5)
+        scan.rack.repair("io")
+        await until(lambda: scan.status("io").online)
+        assert {request[:2] for request in await one_cycle(scan)} == {"16", "03"}
+
+
+@virtual_time
+async def test_a_device_that_ignores_a_read_across_a_gap_is_read_exactly(tmp_path):
+    def prepare(rack):
+        handle = rack.devices["io"].handle
+        rack.devices["io"].handle = lambda pdu, send: pdu[4] > 1 or handle(pdu, send)
+
+    io_map = load_map(tmp_path, {"io": TCP}, {CLEAR: "io di:0", OTHER_CLEAR: "io di:8"})
+    async with scanning(io_map, prepare) as scan:
+        await until(lambda: scan.inputs[CLEAR] == (True, True), timeout_s=1)
 
 
 def test_merged_runs_cover_every_group_whole_within_the_limits():

@@ -2,14 +2,17 @@
 
 import asyncio
 import random
+from itertools import pairwise
 
 import pytest
 
+from acei.field.addresses import Address
 from acei.field.client import Field
-from acei.field.modbus import rtu, tcp
-from tests.support.field import CLEAR, OTHER_CLEAR, RTU, TCP, load_map, scanning
+from acei.field.modbus import requests, rtu, tcp
+from acei.field.modbus.markers import Markers, Owed
+from tests.support.field import CLEAR, OTHER_CLEAR, RTU, RTU_OVER_TCP, TCP, load_map, scanning
 from tests.support.virtual_loop import virtual_time
-from tests.support.waiting import until
+from tests.support.waiting import seconds_until, until
 
 # Two requests whose replies have the same shape, so that either could pass for the other.
 TWINS = {CLEAR: "io di:0", OTHER_CLEAR: "io di:1000"}
@@ -19,7 +22,7 @@ def occupy(rack):
     rack.devices["io"].terminals.show(OTHER_CLEAR, False)
 
 
-@pytest.mark.parametrize("place", [TCP, RTU], ids=["tcp", "rtu"])
+@pytest.mark.parametrize("place", [TCP, RTU, RTU_OVER_TCP], ids=["tcp", "rtu", "rtu over tcp"])
 @virtual_time
 async def test_a_late_reply_is_never_taken_for_a_new_one(tmp_path, monkeypatch, place):
     """The device answers in order after any delay, and on TCP always with transaction 0."""
@@ -44,7 +47,7 @@ async def test_a_late_reply_is_never_taken_for_a_new_one(tmp_path, monkeypatch, 
         assert (CLEAR, (False, True)) not in scan.history
 
 
-@pytest.mark.parametrize("place", [TCP, RTU], ids=["tcp", "rtu"])
+@pytest.mark.parametrize("place", [TCP, RTU, RTU_OVER_TCP], ids=["tcp", "rtu", "rtu over tcp"])
 @pytest.mark.parametrize("reply", ["04020001", "0308" + "0001" * 4, "040a" + "0001" * 5, "84"])
 @virtual_time
 async def test_a_reply_of_the_wrong_shape_is_refused(tmp_path, place, reply):
@@ -77,19 +80,83 @@ async def test_noise_on_the_link_never_becomes_an_input(tmp_path, monkeypatch, p
         assert (OTHER_CLEAR, (True, True)) not in scan.history
 
 
-@pytest.mark.parametrize("echo_reply", [b"\x88\x01", None], ids=["refused", "ignored"])
+@pytest.mark.parametrize("others", [1, 2, None], ids=["no function", "no address", "ignored"])
 @virtual_time
-async def test_a_serial_unit_without_the_echo_function_works(tmp_path, echo_reply):
+async def test_a_serial_unit_that_knows_only_its_one_input_works(tmp_path, others):
     def prepare(rack):
         device = rack.devices["io"]
         handle = device.handle
         device.handle = lambda pdu, send: (
-            handle(pdu, send) if pdu[0] != 8 else echo_reply and send(echo_reply)
+            handle(pdu, send)
+            if pdu.hex() == "0200000001"
+            else others and send(bytes([pdu[0] | 0x80, others]))
         )
 
-    async with scanning(load_map(tmp_path, {"io": RTU}, TWINS), prepare) as scan:
-        await until(lambda: scan.inputs[CLEAR] == (True, True))
-        assert scan.status("io").errors == 0
+    async with scanning(load_map(tmp_path, {"io": RTU}, {CLEAR: "io di:0"}), prepare) as scan:
+        assert scan.inputs[CLEAR] == (True, True) and scan.status("io").errors == 0
+        scan.rack.inject("io", "dead")
+        await asyncio.sleep(5)
+        scan.rack.repair("io")
+        assert await seconds_until(lambda: scan.inputs[CLEAR] == (True, True)) < 2.5
+
+
+def test_a_unit_is_never_in_step_while_it_owes_a_reply():
+    """It answers in order, but may lose any request, refuse any, and be any number behind."""
+    for seed in range(300):
+        rng, queue, in_step = random.Random(seed), [], 0
+        runs = [
+            [Address(table, 5)] for table in rng.sample(["di", "coil", "hr"], rng.randint(1, 2))
+        ]
+        owed = Owed(Markers(runs))
+        for _ in range(200):
+            if not owed.requests:
+                assert not queue, seed
+                in_step += 1
+            request = owed.marker if owed.requests else requests.read(rng.choice(runs)[0], 1)
+            owed.sent(request)
+            queue += [request] * (rng.random() < 0.8)
+            while queue and rng.random() < 0.6:
+                asked = queue.pop(0)
+                data = asked.reply_start.ljust(asked.reply_length, b"\0")
+                owed.settle(reply := rng.choice([data, data, bytes([data[0] | 0x80, 4])]))
+                if request.answered_by(reply):
+                    break
+        assert in_step, seed
+
+
+@pytest.mark.parametrize(
+    ("place", "least_s"),
+    [
+        (f"{RTU}, baud: 9600", 3.5 * 11 / 9600),
+        (f"{RTU_OVER_TCP}, pause_ms: 20", 0.02),
+        (f"{TCP}, pause_ms: 20", 0.02),
+    ],
+)
+@virtual_time
+async def test_a_request_follows_a_reply_only_after_the_pause(tmp_path, place, least_s):
+    times_s, clock = [], asyncio.get_running_loop().time
+
+    def prepare(rack):
+        answer = rack.devices["io"].answer
+        rack.devices["io"].answer = lambda pdu: times_s.append(clock()) or answer(pdu)
+
+    async with scanning(load_map(tmp_path, {"io": place}, TWINS), prepare):
+        await asyncio.sleep(0.5)
+    assert len(times_s) > 10 and min(b - a for a, b in pairwise(times_s)) > least_s - 1e-9
+
+
+@pytest.mark.parametrize("place", [TCP, RTU, RTU_OVER_TCP])
+@virtual_time
+async def test_the_first_request_waits_for_the_connect_delay(tmp_path, place):
+    began_s, times_s = (clock := asyncio.get_running_loop().time)(), []
+
+    def prepare(rack):
+        answer = rack.devices["io"].answer
+        rack.devices["io"].answer = lambda pdu: times_s.append(clock()) or answer(pdu)
+
+    io_map = load_map(tmp_path, {"io": f"{place}, connect_delay_ms: 800"}, TWINS)
+    async with scanning(io_map, prepare) as scan:
+        assert times_s[0] - began_s >= 0.8 - 1e-9 and scan.inputs[CLEAR] == (True, True)
 
 
 @virtual_time

@@ -126,7 +126,5 @@ class Caller:
         if excess_s <= 0:
             return self._timeout_s
         shortest_s = self._link.timing.shortest_timeout_s
-        least_s = (
-            shortest_s if self.slowest_s is None else max(2 * self.slowest_s, shortest_s / 4)
-        )
+        least_s = shortest_s if self.slowest_s is None else max(2 * self.slowest_s, shortest_s / 4)
         return min(self._timeout_s, max(self._timeout_s - excess_s, least_s))

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from acei.field.addresses import BIT_TABLES, LAST_INDEX, Address
 from acei.field.modbus import requests
-from acei.field.modbus.requests import Request
+from acei.field.modbus.requests import EXCEPTION_FLAG, Request
 
 
 class Markers:
@@ -41,9 +41,7 @@ class Owed:
         if not self._reply:
             last = self.requests[-1]
             return last if last in self._answered else self._markers[0]
-        unused = [marker for marker in self._markers if marker not in self.requests]
-        unlike = [marker for marker in unused if not marker.answered_by(self._reply)]
-        return next(iter(unlike + unused), self.requests[-1])
+        return max(self._markers, key=self._settled_by)
 
     def sent(self, request: Request) -> None:
         self._reply = b""
@@ -62,3 +60,9 @@ class Owed:
     def ignores(self, marker: Request) -> bool:
         """Whether silence is all that this marker has ever had."""
         return marker not in self._answered
+
+    def _settled_by(self, marker: Request) -> int:
+        """How many requests its reply would rule out. Refusals differ only in their function."""
+        size = 1 if self._reply[0] & EXCEPTION_FLAG else 2
+        starts = [request.reply_start[:size] for request in (*self.requests, marker)]
+        return starts.index(marker.reply_start[:size])

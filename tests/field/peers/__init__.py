@@ -1,0 +1,1 @@
+"""Field devices that others made: libmodbus and node-opcua."""
