@@ -4,18 +4,17 @@ import argparse
 import sys
 from pathlib import Path
 
+from acei.built.loading import open_station
 from acei.field.automatic import HEADER, automatic_files, direction, write_automatic_map
 from acei.field.io_map import IoMap, load_io_map
 from acei.field.wiring import field_tags
 from acei.files.problems import Problem, UnreadableError
-from acei.files.shipped import find_station
 from acei.files.tables import write_csv
 from acei.interlocking.definition import Interlocking
-from acei.principles.assembly import load_interlocking
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, or an example's name")
+    parser.add_argument("station", metavar="STATION", help="a station file, built file or example")
     what = parser.add_mutually_exclusive_group()
     what.add_argument(
         "--auto",
@@ -39,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.io_map and not (arguments.scada or arguments.nodeset):
         print("acei io: --io-map goes with --scada or --nodeset", file=sys.stderr)
         return 2
-    interlocking = load_interlocking(find_station(arguments.station))
+    interlocking = open_station(arguments.station)
     if arguments.auto:
         _write_map(interlocking, arguments.auto)
     elif arguments.scada or arguments.nodeset:

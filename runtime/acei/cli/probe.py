@@ -10,20 +10,19 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from acei.built.loading import open_station
 from acei.cli.seconds_argument import seconds
 from acei.field.io_map import IoMap, load_io_map
 from acei.field.probe.causes import likely_cause
 from acei.field.probe.reader import Reader, Reading, readers
 from acei.field.settings import Device
 from acei.files.problems import did_you_mean, quote
-from acei.files.shipped import find_station
-from acei.principles.assembly import load_interlocking
 
 RETRY_S = 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, or an example's name")
+    parser.add_argument("station", metavar="STATION", help="a station file, built file or example")
     parser.add_argument("--io-map", metavar="FILE", type=Path, help="instead of the station's own")
     parser.add_argument("--device", metavar="NAME", action="append", help="only this device")
     parser.add_argument("--follow", action="store_true", help="then print each change")
@@ -31,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    interlocking = load_interlocking(find_station(arguments.station))
+    interlocking = open_station(arguments.station)
     path = arguments.io_map or interlocking.station.io_map
     if path is None:
         return _refuse("the station names no io_map; add one, or give --io-map FILE")

@@ -8,12 +8,11 @@ import signal
 import tempfile
 from pathlib import Path
 
+from acei.built.loading import open_station
 from acei.cli.seconds_argument import seconds
 from acei.field.automatic import write_automatic_map
 from acei.field.io_map import IoMap, load_io_map
-from acei.files.shipped import find_station
 from acei.interlocking.definition import Interlocking
-from acei.principles.assembly import load_interlocking
 from acei.sim.devices.console import Console
 from acei.sim.devices.rack import Rack
 from acei.sim.plant import Plant
@@ -21,7 +20,7 @@ from acei.sim.remote import serve_instructor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, or an example's name")
+    parser.add_argument("station", metavar="STATION", help="a station file, built file or example")
     parser.add_argument("--io-map", metavar="FILE", type=Path, help="instead of the station's own")
     parser.add_argument("--host", help="listen on this address instead of loopback")
     parser.add_argument("--free-ports", action="store_true", help="instead of the map's ports")
@@ -35,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    interlocking = load_interlocking(find_station(arguments.station))
+    interlocking = open_station(arguments.station)
     with tempfile.TemporaryDirectory(prefix="acei-sim-") as temporary:
         folder = Path(temporary)
         path = arguments.io_map or interlocking.station.io_map
