@@ -10,7 +10,7 @@ from contextlib import asynccontextmanager
 import pytest
 from playwright.async_api import expect
 
-from acei.cli import report
+from acei.cli import build, report
 from acei.cli.main import main
 from acei.files.shipped import find_station
 from acei.principles.assembly import load_interlocking
@@ -143,6 +143,17 @@ async def test_a_long_station_is_printed_in_parts(browser, tmp_path, monkeypatch
         await page.emulate_media(media="print")
         await expect(page.locator("#strips svg:visible")).to_have_count(2)
         assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+@pytest.mark.parametrize(("no_proof", "verdict"), [(False, "Proved"), (True, "Not proved")])
+async def test_a_built_file_shows_its_stored_verdict(no_proof, verdict, browser, tmp_path):
+    station, built = write_station(tmp_path, "plain_line"), tmp_path / "station.acei"
+    build.run(argparse.Namespace(station=str(station), output=built, no_proof=no_proof))
+    station.unlink()
+    async with opened(browser, write_report(built, tmp_path)) as page:
+        await expect(page.locator("#verdict")).to_have_text(verdict)
+        await expect(page.locator("#proof")).to_contain_text("station.acei was built by")
+        assert bool(await rows(page, "#proof")) == (not no_proof)
 
 
 async def test_the_same_station_gives_the_same_page(tmp_path):

@@ -4,14 +4,15 @@ import argparse
 import sys
 from pathlib import Path
 
+from acei.built.loading import open_layout
 from acei.diagram.layout import lay_out
 from acei.diagram.svg import to_svg
-from acei.files.shipped import find_station
-from acei.station.loader import load_station
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, or an example's name")
+    parser.add_argument(
+        "station", metavar="STATION", help="a station file, a built file, or an example's name"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    station = load_station(find_station(arguments.station))
+    station = open_layout(arguments.station)
     # Character references keep the file right in whatever encoding a shell redirects it.
     drawing = to_svg(lay_out(station), standalone=True).encode("ascii", "xmlcharrefreplace")
     if arguments.output:

@@ -4,12 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from acei.cli.verify import _Progress
+from acei.built.loading import is_built, open_station
+from acei.cli.progress import ProgressLines
 from acei.field.checks import check_io_map
-from acei.files.shipped import find_station
-from acei.principles.assembly import load_interlocking
 from acei.report.page import report_page
-from acei.report.verdict import SKIPPED, prove_now
+from acei.report.verdict import SKIPPED, prove_now, stored_proof
 from acei.station.advice import advise
 from acei.station.derivation import derive_routes
 from acei.station.table_differences import differences
@@ -32,14 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    interlocking = load_interlocking(find_station(arguments.station))
+    interlocking = open_station(arguments.station)
     station = interlocking.station
     derived = derive_routes(station) if station.control_table else interlocking.routes
     problems = [*station.warnings, *advise(station, derived)]
     if station.control_table:
         problems += differences(station, interlocking.routes, derived)
     problems += check_io_map(interlocking)
-    proof = SKIPPED if arguments.no_proof else prove_now(interlocking, _Progress())
+    if is_built(station.path):
+        proof = stored_proof(interlocking)
+    else:
+        proof = SKIPPED if arguments.no_proof else prove_now(interlocking, ProgressLines())
     # Character references keep the page right in whatever encoding a shell redirects it.
     page = report_page(interlocking, proof, problems).encode("ascii", "xmlcharrefreplace")
     if arguments.output:

@@ -67,6 +67,10 @@ def _marks(
         else:
             marks.append(Mark(*item))
     marks += distants_before(len(stretch.items)) + own_section(stretch.right)
+    # A distant needs no joint, so at the end of a line it stands within the last section.
+    others = [mark for mark in marks if mark.kind != "distant"]
+    marks[:0] = [mark for mark in others[:1] if mark.kind == "section"]
+    marks += [mark for mark in others[-1:] if mark.kind == "section"]
     if not marks or marks[0].kind != "section":
         marks.insert(0, Mark("section", ""))
     if marks[-1].kind != "section":

@@ -1,14 +1,15 @@
 """Lays out a station: its parts one below the other, as strokes and symbols."""
 
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 from acei.diagram.graph import connected_parts
-from acei.diagram.lanes import make_plan
+from acei.diagram.lanes import Plan, make_plan
 from acei.diagram.slopes import space_out
-from acei.diagram.spacing import TURN
+from acei.diagram.spacing import TURN, Spacing
 from acei.diagram.stacking import TRACK_ROWS, stack
 from acei.diagram.strokes import strokes_of
 from acei.diagram.symbols import ROW, Box, Diagram, Position, Stroke, Symbol, printable
@@ -16,6 +17,8 @@ from acei.diagram.tidying import tidy
 from acei.station.model import Station
 
 _BORDER = 3 * ROW
+_CREDIT_CHARACTER = 6.1  # of 10-unit monospaced type
+_PLATFORMS_OF_A_TERMINUS = 3  # beyond the number of its lines
 _CELL = 100  # of the grid that finds what is near a label
 
 
@@ -29,17 +32,12 @@ def lay_out(station: Station) -> Diagram:
         stack(plan, station.diagram)
         spacing = space_out(station, plan, named)
         tidy(station, plan, spacing)
-        spans = [spacing.x[o] + end for o, _, symbol in spacing.symbols for end in symbol.reach]
-        spans += [
-            spacing.x[node] + bulge
-            for node in plan.nodes
-            for bulge in ((-TURN, TURN) if node.kind == "turn" else (0,))
-        ]
-        parts.append((plan, spacing, min(spans), max(spans)))
-    width = max(right - left for _, _, left, right in parts) + 2 * _BORDER
+        parts.append((plan, spacing))
+    shifts = _shifts(parts)
+    spans = [x + shift for part, shift in zip(parts, shifts, strict=True) for x in _span(*part)]
     top = _BORDER + ROW
-    for plan, spacing, left, right in parts:
-        shift = (width - left - right) // 2
+    for (plan, spacing), shift in zip(parts, shifts, strict=True):
+        shift += _BORDER - min(spans)
         for stroke in strokes_of(station, plan, spacing):
             strokes.append(
                 replace(stroke, path=tuple((x + shift, y + top) for x, y in stroke.path))
@@ -49,9 +47,31 @@ def lay_out(station: Station) -> Diagram:
         top += (max(lane.row for lane in plan.lanes) + TRACK_ROWS) * ROW
     symbols = list(_name_each_road_once(symbols))
     symbols += _labels_where_there_is_room(strokes, symbols, named)
-    height = top - TRACK_ROWS * ROW + _BORDER + ROW
-    credit = " ".join(printable(station.credit).split())
-    return Diagram(station.name, width, height, tuple(strokes), tuple(symbols), credit)
+    width = max(spans) - min(spans) + 2 * _BORDER
+    credit = textwrap.wrap(printable(station.credit), int((width - 2 * ROW) / _CREDIT_CHARACTER))
+    height = top - TRACK_ROWS * ROW + _BORDER + ROW * max(1, len(credit))
+    return Diagram(station.name, width, height, tuple(strokes), tuple(symbols), tuple(credit))
+
+
+def _span(plan: Plan, spacing: Spacing) -> tuple[int, int]:
+    places = [spacing.x[o] + end for o, _, symbol in spacing.symbols for end in symbol.reach]
+    places += [
+        spacing.x[node] + bulge
+        for node in plan.nodes
+        for bulge in ((-TURN, TURN) if node.kind == "turn" else (0,))
+    ]
+    return min(places), max(places)
+
+
+def _shifts(parts: list[tuple[Plan, Spacing]]) -> list[int]:
+    """Parts are centred, but those of a terminus line up at the end that has the platforms."""
+    lanes = [lane for plan, _ in parts for lane in plan.lanes]
+    lefts = sum(len(lane.start.edges) == 1 for lane in lanes)
+    rights = sum(len(lane.end.edges) == 1 for lane in lanes)
+    if abs(lefts - rights) < _PLATFORMS_OF_A_TERMINUS:
+        return [-sum(_span(*part)) // 2 for part in parts]
+    outermost = max if rights > lefts else min
+    return [-outermost(spacing.x[node] for node in plan.nodes) for plan, spacing in parts]
 
 
 def _name_each_road_once(symbols: list[Symbol]) -> Iterator[Symbol]:

@@ -19,7 +19,6 @@ from acei.diagram.symbols import (
 )
 
 STYLE_SHEET = Path(__file__).with_name("diagram.css")
-_CREDIT_SIZE = 10 / 12  # of the other text
 _LIGHT = 6.5  # radius
 _LIGHTS = {"main": 3, "both": 3, "block": 2, "distant": 2, "shunt": 0}
 
@@ -66,8 +65,9 @@ def svg_element(diagram: Diagram) -> Element:
         top = symbol.side * ROW - ROW / 2 - 1
         _add(place, "rect", "hit", x=left - 3, y=top, width=right - left + 6, height=ROW + 2, rx=3)
         _DRAW[symbol.kind](place, symbol)
-    if diagram.credit:
-        _draw_credit(root, diagram)
+    # The licence of an imported layout may ask for its credit on every copy.
+    for from_foot, line in enumerate(diagram.credit, start=-len(diagram.credit)):
+        _text(root, "credit", ROW, diagram.height + from_foot * ROW, line)
     return root
 
 
@@ -78,14 +78,6 @@ def _add(parent: Element, tag: str, style: str = "", **attributes: float | str) 
 
 def _text(parent: Element, style: str, x: float, y: float, text: str = "") -> None:
     _add(parent, "text", style, x=x, y=y).text = text
-
-
-def _draw_credit(root: Element, diagram: Diagram) -> None:
-    """The source of an imported layout. Its licence may ask for this on every copy."""
-    credit = _add(root, "text", "credit", x=ROW, y=diagram.height - ROW)
-    credit.text = diagram.credit
-    if text_width(diagram.credit) * _CREDIT_SIZE > (room := diagram.width - 2 * ROW):
-        credit.attrib |= {"textLength": f"{room:g}", "lengthAdjust": "spacingAndGlyphs"}
 
 
 def _draw_track(group: Element, strokes: list[Stroke]) -> None:

@@ -98,7 +98,7 @@ class Diagram:
     height: float
     strokes: tuple[Stroke, ...]
     symbols: tuple[Symbol, ...]
-    credit: str = ""
+    credit: tuple[str, ...] = ()  # its lines
 
 
 def text_width(text: str) -> int:

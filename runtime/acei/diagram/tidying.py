@@ -15,6 +15,7 @@ from acei.station.model import Station
 _REACH_OF_LINE, _REACH_OF_TRACK, _REACH_OF_SPUR = 700, 1200, 250
 _LONGEST_SPUR_M = 100
 _SHORTEST_BERTH = 110
+_NEIGHBOURS = 4 * TRACK_ROWS  # how far apart two tracks with none between may lie
 
 Thing = TypeVar("Thing")
 
@@ -107,7 +108,7 @@ def _spread(
         target = targets.setdefault(first, places[first])
         while waiting:
             leader = waiting.pop()
-            for row in range(rows[leader] - 2 * TRACK_ROWS, rows[leader] + 2 * TRACK_ROWS + 1):
+            for row in range(rows[leader] - _NEIGHBOURS, rows[leader] + _NEIGHBOURS + 1):
                 for other in by_row[row] if row != rows[leader] else ():
                     if other not in targets and follows(leader, other, target):
                         targets[other] = target

@@ -89,6 +89,8 @@ def _header(interlocking: Interlocking, proof: Proof, problems: Sequence[Problem
         "route": len(interlocking.routes),
         "warning": sum(problem.warning for problem in problems),
     }
+    if proof.hazards:
+        sizes["hazard"] = len(proof.hazards)
     if errors := len(problems) - sizes["warning"]:
         sizes["error"] = errors
     facts: dict[str, Content] = {

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from acei.interlocking.definition import Interlocking
 from acei.proof.obligations import obligations
-from acei.proof.properties.catalogue import ASSUMPTIONS, PROPERTIES
+from acei.proof.properties.catalogue import PROPERTIES
 from acei.proof.verification import Progress, verify
 from acei.report.markup import bullets, row, table, tag
 
@@ -35,6 +35,7 @@ class Proof:
     source: str  # a sentence that says where the verdict comes from
     findings: Sequence[Finding] = ()
     assumptions: Sequence[str] = ()
+    hazards: Sequence[str] = ()
     stories: Sequence[tuple[str, Sequence[str]]] = ()  # each counterexample's failure and steps
     never_clear: Sequence[str] = ()
 
@@ -61,7 +62,20 @@ def prove_now(interlocking: Interlocking, progress: Progress) -> Proof:
     ]
     stories = [(run.claim.failure, run.story) for run in verdict.counterexamples]
     source = "The proof was run for this report, on the logic whose hash is given above."
-    return Proof(verdict.status, source, findings, ASSUMPTIONS, stories, verdict.never_clear)
+    limits = verdict.assumptions, verdict.hazards
+    return Proof(verdict.status, source, findings, *limits, stories, verdict.never_clear)
+
+
+def stored_proof(built: Interlocking) -> Proof:
+    """In the words of the release that built the file."""
+    origin = f"{built.station.path.name} was built by acei {built.provenance.release}"
+    if not (built.proved and built.proof):
+        return Proof("unproved", f"{origin} without a proof.")
+    findings = [
+        Finding(p.id, p.rules, p.statement, p.claims, "proved") for p in built.proof.properties
+    ]
+    source = f"{origin}, which proved the logic whose hash is given above."
+    return Proof("proved", source, findings, built.proof.assumptions, built.proof.hazards)
 
 
 def proof_section(proof: Proof) -> Iterator[Element]:
@@ -73,6 +87,10 @@ def proof_section(proof: Proof) -> Iterator[Element]:
     for number, (failure, steps) in enumerate(proof.stories, start=1):
         yield tag("h3", f"Counterexample {number}: {failure}")
         yield tag("ol", *(tag("li", step) for step in steps))
+    if proof.hazards:
+        yield tag("h3", "Hazards of this layout")
+        yield tag("p", "No logic can remove these, and the verdict does not cover them.")
+        yield bullets(proof.hazards)
     if proof.findings:
         headings = ("Property", "Rules", "Statement", "Claims", "Result")
         yield table(headings, map(_finding_row, proof.findings))
