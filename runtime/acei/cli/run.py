@@ -24,10 +24,15 @@ from acei.scan.logs import logging_to_stderr
 from acei.station.derivation import derive_routes
 from acei.station.table_differences import compare
 
+_STATION_HELP = (
+    "a built station, a station file, or an example's name; or a folder, whose station.acei"
+    " runs with --require-proof if it is there, and otherwise its station.yaml"
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("station", metavar="STATION", help="a built station, a station file, or an example's name")
+    add("station", metavar="STATION", help=_STATION_HELP)
     add_state(parser)
     add("--require-proof", action="store_true", help="run only a built station that was proved")
     add("--site", type=Path, metavar="FILE", help="the site file; without one no port is opened")
@@ -61,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 2
     gc.disable()  # nothing that a start makes is garbage, and looking for it takes long
     try:
-        interlocking = _logic(find_station(arguments.station), arguments)
+        interlocking = _logic(arguments)
         station = interlocking.station
         io_map_path = arguments.io_map or station.io_map
         if io_map_path is None:
@@ -79,9 +84,13 @@ def run(arguments: argparse.Namespace) -> int:
         return 0 if asyncio.run(run_station(interlocking, io_map, options)) else 1
 
 
-def _logic(path: Path, arguments: argparse.Namespace) -> Interlocking:
+def _logic(arguments: argparse.Namespace) -> Interlocking:
+    path, require_proof = find_station(arguments.station), arguments.require_proof
+    if path.is_dir():
+        path = _station_in(path)
+        require_proof |= path.suffix == SUFFIX
     hold_s, built = arguments.startup_hold, read_built(path) if is_built(path) else None
-    if arguments.require_proof and not (built and built.proved):
+    if require_proof and not (built and built.proved):
         message = "--require-proof refuses " + (
             "a station that was built without a proof" if built else "what is not a built station"
         )
@@ -95,6 +104,18 @@ def _logic(path: Path, arguments: argparse.Namespace) -> Interlocking:
 
     station = open_layout(path)
     return interlocking_of(station if hold_s is None else with_startup_hold(station, hold_s))
+
+
+def _station_in(folder: Path) -> Path:
+    """A built station that cannot be read is refused, and never passed over for the YAML."""
+    built, source = folder / f"station{SUFFIX}", folder / "station.yaml"
+    if not os.path.lexists(built):
+        return source
+    if built.exists() and source.exists() and source.stat().st_mtime > built.stat().st_mtime:
+        message = f"this is newer than {built.name}, which is what runs"
+        hint = f"`acei diff {built} {source}` says whether they differ"
+        print(Problem(source, None, message, hint, warning=True), file=sys.stderr)
+    return built
 
 
 def _options(interlocking: Interlocking, arguments: argparse.Namespace) -> RunOptions:

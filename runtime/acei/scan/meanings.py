@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from acei.interlocking.definition import exit_zones_of
 from acei.station.model import Station
 from acei.station.routes import Route, Setting, Zone
-from acei.station.walks import walk
+from acei.station.walks import approach_section, walk
 
 TP = "station.tp"
 
@@ -23,6 +23,7 @@ class Meaning:
     needs: tuple[Setting, ...] = ()  # each point, derailer and signal that it holds, and how
     beyond: tuple[Setting, ...] = ()  # the same, for a route's own exit zone
     ground: tuple[str, ...] = ()  # what a train meets along a route, by the layout
+    approach: str = ""  # the section in rear of a route's signal
 
 
 def owner_of(relay: str) -> str:
@@ -63,6 +64,7 @@ class Meanings:
                 _needs(station, row.path),
                 _needs(station, row.exit),
                 _ground(station, row),
+                approach_section(station, row.origin) or "",
             )
         if zone := self._exit_zones.get(owner):
             return Meaning(sections=zone.sections, needs=_needs(station, zone))

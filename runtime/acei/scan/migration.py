@@ -117,6 +117,8 @@ class _Carrier:
                     self._tell(owner, f"it is now named {_plain(heir)}, and stays locked")
                 before, after = then.needs + then.beyond * in_tp, now.needs + now.beyond * in_tp
                 self._compare_needs(owner, before, after)
+            if ".shown" in up and ".entered" not in up and now.approach != then.approach:
+                self._hold(owner, "its approach section has changed, and a train may be coming")
             return
         if ".locked" in up:
             self._relaid.append((owner, then, up))
