@@ -3,20 +3,19 @@
 import argparse
 import os
 import sys
-import time
 from dataclasses import replace
 from pathlib import Path
 
 from acei.built.loading import SUFFIX, is_built, open_station
 from acei.built.provenance import provenance, rebuilt
+from acei.cli.progress import ProgressLines
 from acei.files.problems import Problem, UnreadableError
 from acei.interlocking.definition import Interlocking, ProofRecord, ProvedProperty
 from acei.interlocking.stored import pack, unpack
 from acei.proof.obligations import obligations
-from acei.proof.properties.catalogue import ASSUMPTIONS, PROPERTIES
+from acei.proof.properties.catalogue import PROPERTIES
 from acei.proof.verification import Verdict, verify
 
-_PROGRESS_EVERY_S = 5
 _MOST_FAILURES_SHOWN = 5
 
 
@@ -38,11 +37,13 @@ def run(arguments: argparse.Namespace) -> int:
         print(warning, file=sys.stderr)
     proof = None
     if not arguments.no_proof:
-        verdict = verify(obligations(interlocking), _Progress())
+        verdict = verify(obligations(interlocking), ProgressLines())
         if verdict.status != "proved":
             _print_failure(verdict, interlocking, output)
             return 1
         proof = _record(verdict, interlocking)
+        for hazard in proof.hazards:
+            print(f"hazard that no logic can remove: {hazard}", file=sys.stderr)
     packed = pack(replace(interlocking, provenance=provenance(proof)))
     built = unpack(packed, output)
     _write(output, packed)
@@ -77,7 +78,8 @@ def _record(verdict: Verdict, interlocking: Interlocking) -> ProofRecord:
         for r in verdict.results
         for words in [PROPERTIES[r.name]]
     )
-    return ProofRecord(verdict.status, properties, tuple(ASSUMPTIONS), interlocking.program.digest)
+    digest = interlocking.program.digest
+    return ProofRecord(verdict.status, properties, verdict.assumptions, digest, verdict.hazards)
 
 
 def _print_failure(verdict: Verdict, interlocking: Interlocking, output: Path) -> None:
@@ -108,13 +110,3 @@ def _write(output: Path, packed: bytes) -> None:
         raise UnreadableError([Problem(output, None, message)]) from None
     finally:
         draft.unlink(missing_ok=True)
-
-
-class _Progress:
-    def __init__(self) -> None:
-        self._told_s = time.monotonic()
-
-    def __call__(self, what: str, done: int, total: int) -> None:
-        if time.monotonic() - self._told_s >= _PROGRESS_EVERY_S:
-            self._told_s = time.monotonic()
-            print(f"{what}: {done} of {total}", file=sys.stderr)

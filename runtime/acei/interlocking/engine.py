@@ -4,8 +4,9 @@ The runtime, the Bench and replay all drive this one class, and give it their ow
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from acei.files.problems import quote
@@ -34,6 +35,8 @@ class ScanResult:
     alarms: dict[str, bool] = field(default_factory=dict)  # raised or cleared
     answer: Answer | None = None
     retained_changed: bool = False  # a retained relay or a counter
+    # Where refusals are worded later: gives the answer with its reasons, from any thread.
+    refusal: Callable[[], Answer] | None = None
 
 
 class Engine:
@@ -46,7 +49,10 @@ class Engine:
         retained: Iterable[str] = (),
         counters: Mapping[str, int] | None = None,
         state_lost: bool = False,
+        words_later: bool = False,
     ) -> None:
+        """Finding a refusal's reasons takes longer than a scan, so real time uses `words_later`."""
+        self._words_later = words_later
         self.interlocking = interlocking
         self.machine = Machine(interlocking.program, retained)
         self.machine.set(STATE_LOST, state_lost)
@@ -142,12 +148,12 @@ class Engine:
         return command
 
     def _answer(self, command: Command, result: ScanResult) -> Answer:
-        relay = accepted(command.text)
-        if not self.machine[relay]:
-            causes = explain(self.machine, Contact(relay), levels=1)
-            reasons = tuple(cause.text for cause in causes) or ("its conditions are not met",)
-            elements = tuple(dict.fromkeys(cause.element for cause in causes if cause.element))
-            return Answer(False, command.text, reasons, elements, command.sealed)
+        if not self.machine[accepted(command.text)]:
+            if not self._words_later:
+                return _refusal(self.machine, command)
+            still = self.machine.still()
+            result.refusal = cache(lambda: _refusal(still(), command))
+            return Answer(False, command.text, sealed=command.sealed)
         if command.counter:
             self.counters[command.counter] += 1
             count = self.counters[command.counter]
@@ -172,6 +178,13 @@ class Engine:
             if self.machine.values[slot]:
                 return value
         return default
+
+
+def _refusal(machine: Machine, command: Command) -> Answer:
+    causes = explain(machine, Contact(accepted(command.text)), levels=1)
+    reasons = tuple(cause.text for cause in causes) or ("its conditions are not met",)
+    elements = tuple(dict.fromkeys(cause.element for cause in causes if cause.element))
+    return Answer(False, command.text, reasons, elements, command.sealed)
 
 
 _MAIN_TAGS = {

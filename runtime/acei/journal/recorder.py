@@ -1,7 +1,9 @@
 """Numbers what happens and hands it to the store. Recording never waits and never fails."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 from acei.interlocking.commands import Answer, Request
 from acei.interlocking.tags import Value
@@ -21,11 +23,18 @@ from acei.journal.write_behind import WriteBehind
 
 MOST_WAITING_RECORDS = 60_000
 _LONGEST_DETAIL = 1500
+_MOST_UNWORDED_REFUSALS = 200  # each holds a copy of the relays, while the disk does not answer
 # Pruning goes a checkpoint at a time, so they must be close in a small journal.
 _MOST_RECORDS_PER_CHECKPOINT = 5000
 _LIMIT_BYTES_PER_RECORD = 2000
 
 TagChange = tuple[EventKind, str, Value, bool]  # its kind, name, value and quality
+
+
+class Answered(NamedTuple):
+    request: Request
+    answer: Answer
+    refusal: Callable[[], Answer] | None = None  # finds the reasons that the answer still lacks
 
 
 class Recorder(WriteBehind):
@@ -40,6 +49,7 @@ class Recorder(WriteBehind):
         self._store = store
         self._last_event = position.event
         self._waiting = Batch()
+        self._unworded: dict[int, Callable[[], Answer]] = {}  # refusals, by their event
         self._checkpoint_every = min(
             _MOST_RECORDS_PER_CHECKPOINT, store.limit_bytes // _LIMIT_BYTES_PER_RECORD
         )
@@ -54,12 +64,14 @@ class Recorder(WriteBehind):
         clock_ms: int,
         time: datetime,
         changes: Iterable[TagChange],
-        command: tuple[Request, Answer] | None,
+        command: Answered | None,
         checkpoint: Checkpoint | None,
     ) -> None:
         first = self._last_event + 1
         if command:
-            self.record_command(*command, time)
+            self.record_command(command.request, command.answer, time)
+            if command.refusal:
+                self._unworded[self._last_event] = command.refusal
         for kind, tag, value, good in changes:
             self._add(time, kind, tag, value, good)
         count = self._last_event + 1 - first
@@ -69,9 +81,7 @@ class Recorder(WriteBehind):
             self._records_since_checkpoint, self.unbroken = 0, True
 
     def record_command(self, request: Request, answer: Answer, time: datetime) -> None:
-        duties = (f"{duty.rule}: {duty.text_en}" for duty in answer.duties)
-        detail = "; ".join(answer.reasons or duties)
-        outcome = "accepted" if answer.accepted else "refused"
+        outcome, detail = "accepted" if answer.accepted else "refused", _detail(answer)
         self._add(time, "command", answer.command, outcome, True, *_signed(request), detail=detail)
 
     def record_sealed_request(self, command: str, request: Request) -> int:
@@ -99,13 +109,24 @@ class Recorder(WriteBehind):
         waiting = self._waiting
         if len(waiting.events) + len(waiting.scans) > MOST_WAITING_RECORDS:
             self._drop_tag_changes()
+        while len(self._unworded) > _MOST_UNWORDED_REFUSALS:
+            del self._unworded[next(iter(self._unworded))]
         if (waiting.events or waiting.scans) and not self.trouble:
             self.write_soon()
 
     async def _write(self) -> None:
         batch, self._waiting = self._waiting, Batch()
+        unworded, self._unworded = self._unworded, {}
+
+        def write() -> None:
+            for index, event in enumerate(batch.events if unworded else ()):
+                if refusal := unworded.get(event.id):
+                    detail = storable(_detail(refusal()), _LONGEST_DETAIL)
+                    batch.events[index] = replace(event, detail=detail)
+            self._store.write(batch)
+
         try:
-            await self._in_thread(lambda: self._store.write(batch))
+            await self._in_thread(write)
         except OSError:
             later = self._waiting
             later.events[:0] = batch.events
@@ -142,6 +163,10 @@ class Recorder(WriteBehind):
         texts = (source, user, reason, detail and storable(detail, _LONGEST_DETAIL))
         event = Event(self._last_event, self.scan, time, kind, subject, value, good, *texts)
         self._waiting.events.append(event)
+
+
+def _detail(answer: Answer) -> str:
+    return "; ".join(answer.reasons or (f"{d.rule}: {d.text_en}" for d in answer.duties))
 
 
 def _signed(request: Request) -> tuple[str, str, str]:

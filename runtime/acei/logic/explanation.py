@@ -31,8 +31,8 @@ class Cause:
 
 def holds(machine: Machine, condition: Condition, previous: bool = False) -> bool:
     """The condition's value in the last scan, or in the one before it."""
-    if isinstance(condition, Worded):
-        return holds(machine, condition.operand, previous)
+    while isinstance(condition, Worded):
+        condition = condition.operand
     if isinstance(condition, Contact):
         memory = machine.previous if previous or condition.previous else machine.values
         return memory[machine.program.slots[condition.name]]
@@ -40,9 +40,12 @@ def holds(machine: Machine, condition: Condition, previous: bool = False) -> boo
         return not holds(machine, condition.operand, previous)
     if isinstance(condition, Constant):
         return condition.value
-    assert isinstance(condition, AllOf | AnyOf)
-    values = (holds(machine, operand, previous) for operand in condition.operands)
-    return all(values) if isinstance(condition, AllOf) else any(values)
+    assert isinstance(condition, (AllOf, AnyOf))
+    deciding = isinstance(condition, AnyOf)
+    for operand in condition.operands:
+        if holds(machine, operand, previous) == deciding:
+            return deciding
+    return not deciding
 
 
 def explain(

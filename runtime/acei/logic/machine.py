@@ -5,7 +5,8 @@ against the contacts that it actually read, and is evaluated again only when one
 An idle route reads next to nothing, and a scan costs what changes, not what the station holds.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from typing import Any
 
 from acei.logic.compiler import UP
@@ -56,6 +57,17 @@ class Machine:
         """The retained relays that are up."""
         return [self.retained_slots[slot] for slot in sorted(self._retained_up)]
 
+    def still(self) -> Callable[[], "Machine"]:
+        """This scan and the one before, to explain later from any thread. It costs one copy."""
+        still, changed = copy(self), self._changed
+        still.values = self.values.copy()
+
+        def develop() -> Machine:
+            still.previous = _before(still.values, changed)
+            return still
+
+        return develop
+
     def snapshot(self) -> dict[str, Any]:
         """The whole state between two scans, in JSON's types."""
         return {
@@ -71,9 +83,7 @@ class Machine:
         """Go on from a snapshot of the same Program."""
         self.values = list(map(bool, bytes.fromhex(snapshot["values"])))
         self._changed = list(snapshot["changed"])
-        self.previous = self.values.copy()
-        for slot in self._changed:
-            self.previous[slot] = not self.values[slot]
+        self.previous = _before(self.values, self._changed)
         self._deadlines, self._pending = dict(snapshot["deadlines"]), dict(snapshot["pending"])
         self._key_down, self._started = snapshot["key_down"], snapshot["started"]
         self._take_up_values()
@@ -154,3 +164,10 @@ class Machine:
                 self._deadlines[due] = now_ms + delay_ms
             elif self._deadlines.pop(due, None) is None:
                 self._pending[due] = False
+
+
+def _before(values: list[bool], changed: Iterable[int]) -> list[bool]:
+    previous = values.copy()
+    for slot in changed:
+        previous[slot] = not values[slot]
+    return previous

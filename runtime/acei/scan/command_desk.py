@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from acei.files.problems import quote
@@ -18,15 +19,17 @@ COMMAND_LIFE_S = 5  # a command that has not reached the logic by then never wil
 DISK_WAIT_S = 3
 LONGEST_COMMAND = 200
 LONGEST_REASON = 500
+_WORDING_WAIT_S = 0.5
 _LONGEST_NAME = 100
 _TOO_LATE = "the command did not reach the logic in time; give it again"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class WaitingCommand:
     request: Request
     expires_s: float
     answer: asyncio.Future[Answer]
+    refusal: Callable[[], Answer] | None = None  # finds the reasons that the answer still lacks
 
 
 class CommandDesk:
@@ -114,7 +117,13 @@ class CommandDesk:
             raise CommandError("too many commands are waiting; give it again")
         waiting = WaitingCommand(request, expires_s, asyncio.get_running_loop().create_future())
         self._queue.append(waiting)
-        return await waiting.answer
+        answer = await waiting.answer
+        if waiting.refusal is None:
+            return answer
+        # The journal's thread needs the reasons too, and under real-time priority it has a
+        # place just below the scan. So it goes first, and they are found only once.
+        await self._journal.on_disk(self._journal.write_soon(), _WORDING_WAIT_S)
+        return await asyncio.to_thread(waiting.refusal)
 
     def _trouble(self) -> str:
         cause = self._journal.trouble or self._retained.trouble or "it is too slow"

@@ -10,6 +10,7 @@ from collections.abc import AsyncIterator, Callable, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 from copy import copy
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from acei.field.status import DeviceStatus, Latched
@@ -18,7 +19,7 @@ from acei.interlocking.definition import STATE_SECURED, Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.journal.alarms import AlarmModel
 from acei.journal.bad_inputs import with_bad_inputs
-from acei.journal.recorder import Recorder, TagChange
+from acei.journal.recorder import Answered, Recorder, TagChange
 from acei.journal.records import AlarmEvent, Checkpoint, EventKind, utc_now
 from acei.journal.runtime_alarms import (
     JOURNAL_FAILED,
@@ -34,6 +35,7 @@ from acei.scan.last_seen import seen_running
 from acei.scan.meanings import Meanings
 from acei.scan.messages import GatewayReport, Sample, ScanStatus
 from acei.scan.output_gate import OutputGate
+from acei.scan.realtime import keeping_what_it_reads
 from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter, StateFile, StateStore
 from acei.scan.start_report import report_start
 from acei.scan.state_folder import Inheritance, take_folder
@@ -64,6 +66,7 @@ class Core:
             retained=state.relays,
             counters=state.counters,
             state_lost=bool(inheritance.state_lost),
+            words_later=True,
         )
         self.journal = Recorder(store, position)
         self.retained = RetainedWriter(state_store)
@@ -119,7 +122,8 @@ class Core:
 
         answered = None
         if command and result.answer:
-            answered = (command.request, result.answer)
+            command.refusal = result.refusal and partial(keeping_what_it_reads, result.refusal)
+            answered = Answered(command.request, result.answer, command.refusal)
             command.answer.set_result(result.answer)
         if checkpoint or answered or not (idle and self.engine.machine.settled):
             changes = securing + self._changes(latched, result, time)
@@ -138,13 +142,16 @@ class Core:
 
     async def why(self, tag: str) -> Cause:
         """Explain from a copy and in a thread, since it can take longer than a period."""
-        engine = copy(self.engine)
-        engine.values, machine = dict(engine.values), copy(engine.machine)
-        machine.values, machine.previous = machine.values.copy(), machine.previous.copy()
-        engine.machine = machine
+        engine, still = copy(self.engine), self.engine.machine.still()
+        engine.values = dict(engine.values)
+
+        def explain() -> Cause:
+            engine.machine = still()
+            return engine.why(tag)
+
         offline = ", ".join(device.name for device in self.devices() if not device.online)
         bad, remedy = self._bad_inputs(), offline and f"bring device {offline} back online"
-        return with_bad_inputs(await asyncio.to_thread(engine.why, tag), bad, remedy)
+        return with_bad_inputs(await asyncio.to_thread(keeping_what_it_reads, explain), bad, remedy)
 
     def set_alarm(self, alarm_id: str, condition: bool) -> None:
         self.alarms.set(alarm_id, condition, self._now_ms, utc_now())

@@ -65,7 +65,7 @@ class Cycle:
         core, began_s = self._core, time.monotonic()
         now_ms = (began_s - self._origin_s) * 1000
         stalled = core.schedule.begin(now_ms)
-        core.scan(int(now_ms), self._field.latch(), stalled=stalled)
+        core.scan(int(now_ms), self._field.latch(self._deadline_s), stalled=stalled)
         self._field.write({})  # only a completed scan refreshes the outputs
         core.schedule.scan_ms.add((time.monotonic() - began_s) * 1000)
         if not stalled:

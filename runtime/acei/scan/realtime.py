@@ -5,10 +5,14 @@ import logging
 import os
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeVar
 
 # How long a disk thread may keep the interpreter from the scan. The default is 5 ms.
 _SWITCH_INTERVAL_S = 0.0002
+
+Result = TypeVar("Result")
 
 log = logging.getLogger(__name__)
 
@@ -18,6 +22,16 @@ def quieten_interpreter() -> None:
     gc.collect()
     gc.freeze()
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+
+
+def keeping_what_it_reads(work: Callable[[], Result]) -> Result:
+    """A built station's words are read on first use, and kept. There can be so many that the
+    collector would hold up the scan by walking through them, so they are put out of its reach."""
+    before = gc.get_stats()[0]["collections"]
+    result = work()
+    if gc.get_stats()[0]["collections"] > before + 1:
+        gc.freeze()
+    return result
 
 
 def take_priority(priority: int) -> None:
