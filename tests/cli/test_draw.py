@@ -42,7 +42,9 @@ def test_the_station_file_is_never_overwritten(tmp_path, capsys):
 
 
 def test_the_manuals_hints_fit_borgo(tmp_path, capsys):
-    station = (ROOT / "plc_configs" / "borgo.yaml").read_text() + code_blocks("panel.md", "yaml")[0]
+    station = (ROOT / "plc_configs" / "borgo.yaml").read_text() + code_blocks("diagram.md", "yaml")[
+        0
+    ]
     (path := tmp_path / "borgo.yaml").write_text(station)
     assert main(["draw", str(path)]) == 0
     assert "to Valle" in texts(capsys.readouterr().out)
