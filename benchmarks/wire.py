@@ -33,8 +33,9 @@ def measure(layout: Path, count: int, priority: int) -> list[Figure]:
             f"Field input change to output change, on the wire; {count} changes",
             spread(reactions_ms),
             f"the period: {station.scan_ms} ms",
-            "p99 under two periods",
-            percentile(reactions_ms, 99) < 2 * station.scan_ms,
+            "p50 at most 0.8 periods, p99 under two",
+            percentile(reactions_ms, 50) <= 0.8 * station.scan_ms
+            and percentile(reactions_ms, 99) < 2 * station.scan_ms,
         )
     ]
 

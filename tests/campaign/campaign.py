@@ -20,10 +20,7 @@ async def run_campaign(folder, seed, fault_count, *, journeys_after, stale_ms=No
         async with connect(station.state_dir, station.interlocking) as hub:
             staff = Staff(station, hub, seed)
             faults, plant, due = Faults(station, hub, staff, chance), station.rack.plant, []
-            jobs = [
-                asyncio.create_task(job()) for job in (staff.work_the_trains, staff.use_sealed_keys)
-            ]
-            try:
+            async with staff.at_work():
                 for number in range(1, fault_count + 1):
                     due = due or chance.sample(sorted(faults.kinds), len(faults.kinds))
                     await faults.clear_test_signal()
@@ -33,7 +30,6 @@ async def run_campaign(folder, seed, fault_count, *, journeys_after, stale_ms=No
                     await staff.return_to_service()
                     done[kind] += 1
                     assert not plant.accidents, plant.accidents
-                    assert not any(job.done() and job.exception() for job in jobs), jobs
                 await faults.clear_test_signal()
                 wanted = staff.dispatcher.journeys_done + journeys_after
                 await until(
@@ -41,21 +37,17 @@ async def run_campaign(folder, seed, fault_count, *, journeys_after, stale_ms=No
                     "trains to pass",
                     timeout_s=600,
                 )
-            finally:
-                for job in jobs:
-                    job.cancel()
-                await asyncio.wait(jobs)
         assert not plant.accidents, plant.accidents
         assert await station.end() == 0
         assert "Traceback" not in "".join(station.log), "".join(station.log)
-        _check_journal(station, staff)
+        check_journal(station, staff)
         status, replayed = await station.acei("replay")
         assert status == 0 and "replay matches" in replayed, replayed
     _report(tell, done, staff, faults, replayed)
     return done
 
 
-def _check_journal(station, staff):
+def check_journal(station, staff):
     events = station.events(kinds=["command"])
     recorded = {event.user: event.subject for event in events if event.value == "accepted"}
     missing = {u: a.command for u, a in staff.confirmed.items() if recorded.get(u) != a.command}

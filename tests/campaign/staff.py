@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from contextlib import asynccontextmanager
 from dataclasses import replace
 from itertools import count
 
@@ -53,6 +54,17 @@ class Staff:
 
     async def give(self, text):
         return await self.command(Request(text, reason="the fault campaign"))
+
+    @asynccontextmanager
+    async def at_work(self):
+        """If one of their jobs fails, so does the campaign."""
+        async with asyncio.TaskGroup() as group:
+            jobs = [
+                group.create_task(job()) for job in (self.work_the_trains, self.use_sealed_keys)
+            ]
+            yield
+            for job in jobs:
+                job.cancel()
 
     async def work_the_trains(self):
         while True:

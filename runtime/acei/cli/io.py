@@ -14,7 +14,9 @@ from acei.interlocking.definition import Interlocking
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, built file or example")
+    parser.add_argument(
+        "station", metavar="STATION", help="a built station, a station file, or an example's name"
+    )
     what = parser.add_mutually_exclusive_group()
     what.add_argument(
         "--auto",

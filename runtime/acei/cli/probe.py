@@ -22,7 +22,9 @@ RETRY_S = 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, built file or example")
+    parser.add_argument(
+        "station", metavar="STATION", help="a built station, a station file, or an example's name"
+    )
     parser.add_argument("--io-map", metavar="FILE", type=Path, help="instead of the station's own")
     parser.add_argument("--device", metavar="NAME", action="append", help="only this device")
     parser.add_argument("--follow", action="store_true", help="then print each change")

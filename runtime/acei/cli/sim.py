@@ -20,7 +20,9 @@ from acei.sim.remote import serve_instructor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, built file or example")
+    parser.add_argument(
+        "station", metavar="STATION", help="a built station, a station file, or an example's name"
+    )
     parser.add_argument("--io-map", metavar="FILE", type=Path, help="instead of the station's own")
     parser.add_argument("--host", help="listen on this address instead of loopback")
     parser.add_argument("--free-ports", action="store_true", help="instead of the map's ports")

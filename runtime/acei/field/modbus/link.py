@@ -46,6 +46,7 @@ class Link(ABC):
                 raise GarbledError(f"{request.purpose}: the line is never silent")
             await asyncio.sleep(free_s - monotonic())
         if request.writes:
+            stream.check()
             self._fence.check(expires_s)
 
 

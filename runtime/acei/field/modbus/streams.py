@@ -12,7 +12,7 @@ from time import monotonic
 import serial
 
 from acei.field.settings import DeviceSettings
-from acei.field.sockets import never_deliver_late
+from acei.field.sockets import Tether
 from acei.field.status import ConnectError, DeviceError
 
 _MOST_UNREAD_BYTES = 4096
@@ -34,6 +34,9 @@ class Stream(ABC):
     def _is_held(self) -> bool:
         """Whether `open` leaves it as it is."""
         return self.is_open
+
+    def check(self) -> None:  # noqa: B027
+        """Raise if what is sent now could be held up in this machine, out of our reach."""
 
     @abstractmethod
     def send(self, data: bytes) -> None:
@@ -104,6 +107,7 @@ class TcpStream(Stream):
         super().__init__(connect_delay_s)
         self._host, self._port, self._longest_s = host, port, longest_s
         self._connection: tuple[asyncio.Transport, _Receiver] | None = None
+        self._tether: Tether | None = None
 
     @property
     def is_open(self) -> bool:
@@ -113,6 +117,14 @@ class TcpStream(Stream):
     def _is_held(self) -> bool:
         """A connection that the device ended must fail a request: it may have lost power."""
         return self._connection is not None
+
+    def check(self) -> None:
+        try:
+            if self._tether:
+                self._tether.check()
+        except DeviceError:
+            self.close()
+            raise
 
     def send(self, data: bytes) -> None:
         if self._connection and self.is_open:
@@ -134,7 +146,7 @@ class TcpStream(Stream):
                 self._connection = await asyncio.get_running_loop().create_connection(
                     lambda: _Receiver(self), self._host, self._port
                 )
-            never_deliver_late(self._connection[0], self._longest_s)
+            self._tether = Tether(self._connection[0], self._longest_s)
         except TimeoutError:
             raise ConnectError("cannot connect: no answer") from None
         except socket.gaierror as error:

@@ -15,7 +15,7 @@ from acei.field.fence import FencedError, WriteFence
 from acei.field.opcua.node_ids import resolve
 from acei.field.opcua.security import secure
 from acei.field.settings import DeviceSettings
-from acei.field.sockets import never_deliver_late
+from acei.field.sockets import Tether
 from acei.field.status import ConnectError, DeviceError, SilenceError
 
 CONNECT_LIMIT_S = 3.0
@@ -49,6 +49,7 @@ class Session:
         self._timeout_s = settings.timeout_ms / 1000
         self._client: Client | None = None
         self._transport: asyncio.Transport | None = None
+        self._tether: Tether | None = None
         self._namespaces: list[str] = []
         self._node_ids: dict[str, ua.NodeId] = {}
         self._most_nodes = dict.fromkeys(_LIMIT_NODES, NODES_PER_REQUEST)
@@ -64,9 +65,10 @@ class Session:
     async def write(self, values: Sequence[tuple[str, bool]], expires_s: float) -> None:
         async def write(batch: Sequence[ua.WriteValue]) -> list[ua.StatusCode]:
             protocol = self._client and self._client.uaclient.protocol
-            if not protocol:
+            if not protocol or not self._tether:
                 raise ConnectionError("the connection is closed")
             request = ua.WriteRequest(Parameters=ua.WriteParameters(NodesToWrite=list(batch)))
+            self._tether.check()
             self._fence.check(expires_s)
             # The time goes out as TimeoutHint, after which the server may drop the request.
             reply = await protocol.send_request(request, self._timeout_s)
@@ -113,7 +115,7 @@ class Session:
         protocol = client.uaclient.protocol
         assert protocol and protocol.transport
         self._transport = protocol.transport
-        never_deliver_late(self._transport, self._timeout_s)
+        self._tether = Tether(self._transport, self._timeout_s)
         self._namespaces, self._node_ids = await client.get_namespace_array(), {}
         for purpose, node in _LIMIT_NODES.items():
             [result] = await self._read([self._node_id(node)])

@@ -58,17 +58,17 @@ class OpcuaDevice(SimulatedDevice):
         node = node_id(identifier, index)
         self._cells[node] = cell
         variable = await self._server.nodes.objects.add_variable(
-            node, ua.QualifiedName(identifier[2:], index), self._value(cell).Value
+            node, ua.QualifiedName(identifier[2:], index), self.read_cell(cell).Value
         )
         await variable.set_writable(writable)
-        self._server.set_attribute_value_callback(node, lambda *_: self._value(cell))
+        self._server.set_attribute_value_callback(node, lambda *_: self.read_cell(cell))
 
         def take(_: Any, attribute: AttributeIds, value: ua.DataValue) -> None:
             """Keeps the library from dropping the callback above when the node is written."""
 
         self._server.set_attribute_value_setter(node, take)
 
-    def _value(self, cell: Address) -> ua.DataValue:
+    def read_cell(self, cell: Address) -> ua.DataValue:
         if self.fault:
             return ua.DataValue(StatusCode=ua.StatusCode(ua.UInt32(StatusCodes.BadDeviceFailure)))
         raw = self.terminals.cells[cell]
