@@ -93,8 +93,11 @@ class Document:
 
 def read_document(path: Path) -> Document:
     """Parse a YAML file. Repeated keys are left in `problems`; worse raises InputError."""
+    return parse_document(path, read_text(path))
+
+
+def parse_document(path: Path, text: str) -> Document:
     document = Document(path)
-    text = read_text(path)
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         _Reader(document, iter(events)).read()

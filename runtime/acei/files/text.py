@@ -46,12 +46,19 @@ def read_text(path: Path) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _decode(content: bytes) -> str:
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte order mark, or the zero bytes of UTF-16, give away."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return content.decode(encoding)
+            return encoding
     if content[:4].count(0) == 2:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be")
+        return "utf-16-le" if content[0] else "utf-16-be"
+    return None
+
+
+def _decode(content: bytes) -> str:
+    if encoding := marked_encoding(content):
+        return content.decode(encoding)
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:

@@ -1,6 +1,5 @@
 """Reads a station file into a Station, and reports all of its mistakes together."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,12 +12,11 @@ from acei.station.layout_lines import Layout
 from acei.station.levers import read_levers
 from acei.station.main_tracks import read_main_tracks
 from acei.station.model import Compound, Crossing, Derailer, Line, Point, Section, Signal, Station
-from acei.station.names import NAME_HINT, Names
+from acei.station.names import NAME_HINT, STATION_NAME, Names
 from acei.station.remote_zones import read_remote_regimes
 from acei.station.schema import FORMAT, SectionEntry, SignalEntry, StationFile
 from acei.station.track import Track
 
-_STATION_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,63}")
 # What stands in for a required key once its absence has been reported.
 _STAND_INS = {
     "format": FORMAT,
@@ -33,9 +31,12 @@ _STAND_INS = {
 
 def load_station(path: str | Path) -> Station:
     """The station, or an InputError with every mistake that could be found."""
-    document = read_document(Path(path))
+    return station_of(read_document(Path(path)))
+
+
+def station_of(document: Document) -> Station:
     file = document.salvage(StationFile, _STAND_INS)
-    if not _STATION_NAME.fullmatch(file.name):
+    if not STATION_NAME.fullmatch(file.name):
         document.report(("name",), f"{quote(file.name)} cannot name a station", NAME_HINT)
     if not file.layout:
         document.report(("layout",), "the layout is empty", "add an entry: - west c1 S1> c2 east")
@@ -124,6 +125,7 @@ def _assemble(
         ),
         compounds={n: replace(c, section=section_of(c.section)) for n, c in compounds.items()},
         credit=file.credit,
+        max_alternatives=file.max_alternatives,
     )
 
 

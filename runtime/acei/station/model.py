@@ -161,6 +161,7 @@ class Station:
     compounds: dict[str, Compound] = field(default_factory=dict)
     distants: dict[str, Distant] = field(default_factory=dict)
     credit: str = ""  # the layout's source and licence
+    max_alternatives: int | None = None  # routes between one pair of ends; None is all of them
 
     @property
     def distinct_levers(self) -> list[Lever]:

@@ -7,6 +7,7 @@ from acei.files.document import Document, Location
 from acei.files.problems import did_you_mean, quote
 
 NAME = re.compile(r"[A-Za-z0-9_]{1,64}")
+STATION_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,63}")
 NAME_HINT = "a name is up to 64 letters, digits and _"
 _MOST_HINTS = 50
 

@@ -1,6 +1,7 @@
 """RT-1: every way from a signal to the next one, a line or a buffer."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from acei.files.problems import InputError, Problem
@@ -31,11 +32,26 @@ def find_paths(station: Station) -> list[Path]:
     for signal in station.signals.values():
         kinds: dict[Kind, bool] = {"train": signal.main, "shunt": signal.shunt}
         for kind in (kind for kind, starts in kinds.items() if starts):
-            for path in search.paths_from(signal.name, kind):
+            for path in _best(search.paths_from(signal.name, kind), station.max_alternatives):
                 paths.append(path)
                 if len(paths) > MAX_ROUTES:
                     raise _too_many(station, signal.name, f"{MAX_ROUTES:,} routes")
     return paths
+
+
+def _best(paths: Iterable[Path], most: int | None) -> Iterable[Path]:
+    """Of one signal's paths, those to each destination that have the fewest reversed points."""
+    if most is None:
+        return paths
+    alternatives: dict[str, list[Path]] = defaultdict(list)
+    for path in paths:
+        alternatives[path.destination].append(path)
+    ranked = (sorted(same, key=lambda p: _reversed(p.settings)) for same in alternatives.values())
+    return [path for same in ranked for path in same[:most]]
+
+
+def _reversed(settings: Iterable[Setting]) -> int:
+    return sum(setting.position == "reverse" for setting in settings)
 
 
 class _Search:
@@ -53,6 +69,7 @@ class _Search:
         track = self._station.track
         branches: list[tuple[Setting | None, Place, int, int]]
         branches = [(None, track.past("signal", origin), 0, 0)]
+        arrivals: dict[Place, list[int]] = defaultdict(list)
         while branches:
             setting, place, section_count, setting_count = branches.pop()
             while len(self._sections) > section_count:
@@ -63,6 +80,12 @@ class _Search:
                 raise _too_many(self._station, origin, f"{MAX_STEPS:,} steps of route search")
             if setting and not self._run_over(setting):
                 continue
+            if most := self._station.max_alternatives:
+                # Enough better paths have come this far, so going on would only multiply them.
+                count = _reversed(self._settings.values())
+                if sum(earlier <= count for earlier in arrivals[place]) >= most:
+                    continue
+                arrivals[place].append(count)
             last = self._follow(place, kind)
             if last and last.kind == "point":
                 for position, onward in reversed(track.ways_on(track.end_ahead(place))):
@@ -110,5 +133,5 @@ class _Search:
 def _too_many(station: Station, signal: str, limit: str) -> InputError:
     line = station.layout_lines[station.track.past("signal", signal).stretch]
     message = f"the paths from signal {signal} take the station over the limit of {limit}"
-    hint = "add signals between the groups of points, or split the station"
+    hint = "set 'max_alternatives: 1', add signals between the points, or split the station"
     return InputError([Problem(station.path, line, message, hint)])

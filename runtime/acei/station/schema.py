@@ -104,6 +104,9 @@ class StationFile(FileModel):
     credit: str = Field("", description="Where the layout comes from, and under what licence")
     scan_ms: int = Field(50, ge=1, le=1000, description="The scan period")
     speed_kmh: int = Field(140, gt=0, le=500, description="The line speed")
+    max_alternatives: int | None = Field(
+        None, ge=1, le=1000, description="RT-1: the most routes between one pair of ends"
+    )
     io_map: str | None = Field(None, description="Path of the I/O map")
     control_table: str | None = Field(None, description="Path of the engineer's own table")
     layout: list[str] = Field(description="One unbranched stretch of track in each entry")

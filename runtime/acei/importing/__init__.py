@@ -1,0 +1,1 @@
+"""Turns railML, RailJSON and OpenStreetMap into a station file."""
