@@ -6,7 +6,7 @@ NODE_CLIENT := tests/gateways/opcua/node_client
 # The tests start many processes, which would each compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench campaign docs
+.PHONY: demo test lint bench campaign campaign-cable docs
 
 demo: .venv/installed-demo
 	$(BIN)/acei demo $(STATION) $(ARGS)
@@ -25,6 +25,9 @@ bench: .venv/installed-bench
 
 campaign: .venv/installed-dev
 	$(BIN)/python -m tests.campaign $(ARGS)
+
+campaign-cable: .venv/installed-dev
+	$(BIN)/python -m tests.campaign.cable $(ARGS)
 
 docs: .venv/installed-demo
 	$(BIN)/python -m scripts.reference
