@@ -20,7 +20,7 @@ class RecordingHub:
     def __init__(self):
         self.requests = []
 
-    async def command(self, request):
+    async def command(self, request, expires_s):
         self.requests.append(request)
         return Answer(True, request.text)
 

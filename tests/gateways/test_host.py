@@ -10,6 +10,7 @@ import pytest
 from acei.gateways.live_hub import connect
 from acei.interlocking.commands import Request
 from acei.sim.actions import perform
+from tests.support.mosquitto import Mosquitto
 from tests.support.running_station import TEST_SIGNAL, loop_station
 from tests.support.waiting import until
 
@@ -122,3 +123,20 @@ async def test_a_hub_has_bad_quality_while_the_scan_is_silent_and_then_catches_u
         await until(lambda: hub.alarms["station.scan_stalled"].acknowledged_by == "anna")
         numbers = [event.number for event in await hub.alarm_events(0)]
         assert numbers[: hub.last_alarm_event] == list(range(1, hub.last_alarm_event + 1))
+
+
+async def test_a_broker_that_stays_away_is_an_alarm_everywhere(station):
+    broker = Mosquitto(station.folder / "broker")
+    await station.start(
+        "--site", site(station, f"mqtt: {{port: {broker.port}}}\nmetrics: {{port: 0}}")
+    )
+    metrics = await url(station, "metrics")
+    await until(lambda: station.alarm("station.alarm_path_broken"), every_s=0.2)
+    await until(lambda: health_is(metrics, 503))
+    async with aiohttp.ClientSession() as session, session.get(metrics) as response:
+        assert 'acei_alarm_path_up{station="loop"} 0.0' in await response.text()
+    assert f"ALARM PATH BROKEN: no broker at {broker.url}" in (await station.acei("status"))[1]
+    with broker:
+        await until(lambda: health_is(metrics, 200), every_s=0.2)
+    journalled = station.events(subject="station.alarm_path_broken")
+    assert [event.value for event in journalled] == ["raised", "cleared"]

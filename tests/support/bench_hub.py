@@ -7,6 +7,7 @@ async with bench_hub(station_path, tmp_path / "state") as hub:
 """
 
 import asyncio
+import math
 import time
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from acei.interlocking.commands import Answer
 from acei.interlocking.definition import Interlocking
 from acei.journal.records import utc_now
 from acei.principles.assembly import load_interlocking
+from acei.scan.command_desk import COMMAND_LIFE_S
 from acei.scan.core import open_core
 from acei.scan.messages import Sample
 from acei.sim.actions import PlantInstructor
@@ -74,8 +76,9 @@ class Rig:
                 await self.core.retained.on_disk(self.core.retained.ticket, DISK_TIMEOUT_S)
         await self.core.journal.on_disk(self.core.journal.write_soon(), DISK_TIMEOUT_S)
 
-    async def command(self, request):
-        answer = asyncio.ensure_future(self.core.desk.give(request, time.monotonic()))
+    async def command(self, request, expires_s=math.inf):
+        given_at_s = min(time.monotonic(), expires_s - COMMAND_LIFE_S)
+        answer = asyncio.ensure_future(self.core.desk.give(request, given_at_s))
         await asyncio.sleep(0)
         while not answer.done():
             if self.core.desk.waiting:
@@ -92,10 +95,10 @@ class BenchHub(FeedHub):
         super().__init__(self.core.interlocking, state_dir, snapshot, instructor)
         self.core.feed.listeners.append(self.follow)
 
-    async def command(self, request):
+    async def command(self, request, expires_s=math.inf):
         if not self.status.alive:
             return Answer(False, request.text, ("the scan is not running",))
-        return await self.rig.command(request)
+        return await self.rig.command(request, expires_s)
 
     async def why(self, tag):
         if not self.status.alive:

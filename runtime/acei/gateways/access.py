@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from acei.files.problems import InputError, quote
+from acei.gateways.file_version import Version, file_version
 from acei.gateways.hub import Hub
 from acei.gateways.users import LONGEST_PASSWORD, Role, User, password_matches, read_users
 from acei.interlocking.commands import VERBS, Answer, Request, Source
@@ -84,7 +85,7 @@ class Access:
     def __init__(self, users_file: Path, clock: Callable[[], float] = time.monotonic) -> None:
         self._path = users_file
         self._users: dict[str, User] = {}
-        self._version: tuple[int, ...] | None = None
+        self._version: Version | None = None
         self._by_name = RateLimit(LOGIN_BURST, LOGIN_EVERY_S, clock)
         self._by_address = RateLimit(ADDRESS_BURST, ADDRESS_EVERY_S, clock)
         self._commands = RateLimit(COMMAND_BURST, COMMAND_EVERY_S, clock)
@@ -95,12 +96,7 @@ class Access:
     @property
     def users(self) -> dict[str, User]:
         """By name in lower case. While the file is damaged there are none."""
-        try:
-            status = self._path.stat()
-            version: tuple[int, ...] = (status.st_ino, status.st_ctime_ns, status.st_size)
-        except OSError:
-            version = ()
-        if version != self._version:
+        if (version := file_version(self._path)) != self._version:
             self._version, self._users = version, {}
             try:
                 self._users = read_users(self._path)
@@ -131,12 +127,20 @@ class Access:
         self._by_address.give_back(address)
         return user
 
-    async def command(self, hub: Hub, user: User, text: str, reason: str | None = None) -> Answer:
-        """Give a command as this user, within their role and rate."""
+    async def command(
+        self,
+        hub: Hub,
+        user: User,
+        text: str,
+        reason: str | None = None,
+        expires_s: float = math.inf,
+    ) -> Answer:
+        """Give a command as this user, within their role and rate, and before it expires."""
         if refusal := self._refusal(user, text, reason or ""):
             _log.warning("%s from %s refused: %s", quote(text), quote(user.name), refusal)
             return Answer(False, text.strip()[:LONGEST_COMMAND], (refusal,))
-        return await hub.command(Request(text, RIGHTS[user.role].source, user.name, reason or None))
+        request = Request(text, RIGHTS[user.role].source, user.name, reason or None)
+        return await hub.command(request, expires_s)
 
     def _refusal(self, user: User, text: str, reason: str) -> str:
         # The guest of a panel with no login has no password, and is in no file.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from acei.files.problems import InputError
+from acei.gateways.outages import Outage, outages
 from acei.interlocking.definition import Interlocking
 from acei.journal.reader import JournalReader, read_journal
 from acei.journal.records import AlarmEvent, Event, EventKind, utc_now
@@ -34,6 +35,7 @@ class FeedHub:
         self.state_dir = state_dir
         self.instructor = instructor
         self.alarm_backlog: int | None = None
+        self.alarm_path_fault: str | None = None
         self.journal_id = snapshot.journal_id
         self.last_alarm_event = snapshot.last_alarm_event
         self.alarms = dict(snapshot.alarms)
@@ -76,6 +78,12 @@ class FeedHub:
                 )
             )
         )
+
+    async def outages(self) -> list[Outage]:
+        return await self._read(outages)
+
+    async def alarm_events_at(self, times: Collection[datetime]) -> list[AlarmEvent]:
+        return await self._read(lambda journal: journal.alarm_events_at(times))
 
     async def alarm_events(self, after: int, limit: int = 1000) -> list[AlarmEvent]:
         return await self._read(lambda journal: journal.alarm_events(after, limit))

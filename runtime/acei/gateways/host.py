@@ -72,7 +72,7 @@ class Gateways:
     def report(self) -> None:
         complete = {*self._urls, *self._failures} == set(self._site.gateways)
         with suppress(OSError):
-            report = GatewayReport(self._urls, self._failures, complete)
+            report = GatewayReport(self._urls, self._failures, complete, self._hub.alarm_path_fault)
             self._reports.write(REPORT.dump_json(report) + b"\n")
 
     def _note_failure(self, name: str, error: Exception) -> None:

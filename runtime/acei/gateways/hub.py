@@ -1,11 +1,13 @@
 """What a gateway sees of the running station. Gateways know nothing else of the runtime."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Protocol
 
 from acei.field.status import DeviceStatus
+from acei.gateways.outages import Outage
 from acei.interlocking.commands import Answer, Request
 from acei.interlocking.definition import Interlocking
 from acei.journal.records import Alarm, AlarmEvent, Event, EventKind
@@ -13,12 +15,16 @@ from acei.logic.explanation import Cause
 from acei.scan.messages import Sample, ScanStatus, Update
 from acei.sim.instructor import Instructor
 
-__all__ = ["DeviceStatus", "Hub", "Sample", "ScanStatus", "Update"]
+__all__ = ["EXPIRED", "DeviceStatus", "Hub", "Sample", "ScanStatus", "Update"]
+
+EXPIRED = 0.0  # the `expires_s` of a command that is known to be late
 
 
 class Hub(Protocol):
     # How many alarm events the neighbour has not acknowledged. The MQTT gateway sets it.
     alarm_backlog: int | None
+    # Why alarms do not reach the neighbour: empty if they do, None if that is not known yet.
+    alarm_path_fault: str | None
 
     @property
     def interlocking(self) -> Interlocking: ...
@@ -57,8 +63,11 @@ class Hub(Protocol):
     def subscribe(self, listener: Callable[[Update], None]) -> Callable[[], None]:
         """Call `listener`, which must not block, with each update. Returns how to stop."""
 
-    async def command(self, request: Request) -> Answer:
-        """Give any command, `ack` included. A dead scan or a full queue is a refusal."""
+    async def command(self, request: Request, expires_s: float = math.inf) -> Answer:
+        """Give any command, `ack` included. A dead scan or a full queue is a refusal.
+
+        So is reaching the logic after `expires_s`, on this machine's monotonic clock.
+        """
 
     async def why(self, tag: str) -> Cause:
         """Raises UnknownTagError for a wrong name, and ConnectionError if the scan is dead."""
@@ -75,6 +84,12 @@ class Hub(Protocol):
         newest_first: bool = False,
     ) -> list[Event]:
         """Journal events: of these kinds, about exactly this subject, or containing this text."""
+
+    async def outages(self) -> list[Outage]:
+        """The times for which the journal's tag values do not hold, oldest first."""
+
+    async def alarm_events_at(self, times: Collection[datetime]) -> list[AlarmEvent]:
+        """The alarm events on disk that have exactly these times."""
 
     async def alarm_events(self, after: int, limit: int = 1000) -> list[AlarmEvent]:
         """The alarm events on disk with a number above `after`, oldest first.

@@ -1,6 +1,7 @@
 """The Hub of a running station, over its control socket."""
 
 import asyncio
+import math
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -23,10 +24,10 @@ _RECONNECT_S = 0.2
 class LiveHub(FeedHub):
     _heard_s = 0.0
 
-    async def command(self, request: Request) -> Answer:
+    async def command(self, request: Request, expires_s: float = math.inf) -> Answer:
         try:
             self._require_scan()
-            return await send_command(self.state_dir, request)
+            return await send_command(self.state_dir, request, expires_s)
         except ConnectionError as error:
             return Answer(False, request.text.strip(), (str(error),))
 

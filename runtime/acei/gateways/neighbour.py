@@ -26,6 +26,7 @@ class Report:
     inhibit: bool | None = None  # None where the station has no such lever
     tracks: tuple[str, ...] = ()
     alarms: tuple[Alarm, ...] = ()  # the open ones
+    lamps_left_out: bool = False  # so a lamp whose alarm is not listed is unknown
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +61,10 @@ def is_open(alarm: Alarm) -> bool:
 
 def track_alarm(track: str) -> str:
     return f"track.{track}.fault"
+
+
+def has_lamp(alarm: Alarm) -> bool:
+    return alarm.spec.id == POWER_ALARM or alarm.spec.id.startswith("track.")
 
 
 def urgency(alarm: Alarm) -> tuple[int, bool, float, str]:
@@ -97,7 +102,7 @@ def view_of(report: Report, link: Link = "live") -> View:
             return Lamp(alarm_id, "unknown")
         if alarm := alarms.get(alarm_id):
             return Lamp(alarm_id, "alarm" if alarm.active else "normal", not alarm.acknowledged)
-        return Lamp(alarm_id, "normal")
+        return Lamp(alarm_id, "unknown" if report.lamps_left_out else "normal")
 
     return View(
         report.station,

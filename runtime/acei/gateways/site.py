@@ -1,5 +1,7 @@
 """The site file: which gateways run, where they listen, and who may use them."""
 
+import logging
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -7,8 +9,9 @@ from typing import Any, Self, TypeVar
 from pydantic import BaseModel, Field, PrivateAttr, model_validator
 
 from acei.files.document import Document, FileModel, Location
-from acei.files.problems import raise_errors
+from acei.files.problems import InputError, raise_errors
 from acei.gateways.access import Access
+from acei.gateways.file_version import Version, file_version
 from acei.gateways.metrics.settings import MetricsSettings
 from acei.gateways.modbus.settings import ModbusSettings
 from acei.gateways.mqtt.settings import MqttSettings
@@ -20,6 +23,16 @@ from acei.gateways.users import read_users
 GATEWAYS = ("opcua", "modbus", "mqtt", "panel", "metrics")
 
 _Part = TypeVar("_Part", bound=BaseModel)
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class _Reading:
+    """The site file as it was last seen. It has no bearing on whether two sites are equal."""
+
+    version: Version = field(default=(), compare=False)
+    withdrawn: frozenset[str] | None = field(default=frozenset(), compare=False)  # None: unreadable
 
 
 class Site(FileModel):
@@ -33,6 +46,7 @@ class Site(FileModel):
     panel: PanelSettings | None = None
     metrics: MetricsSettings | None = None
     _path: Path = PrivateAttr(Path("site.yaml"))
+    _latest: _Reading = PrivateAttr(default_factory=_Reading)
 
     @model_validator(mode="before")
     @classmethod
@@ -63,10 +77,36 @@ class Site(FileModel):
         """One for all gateways, so that a second door gives no second set of attempts."""
         return Access(self.users)
 
+    @property
+    def grants(self) -> frozenset[str]:
+        """Each leave to command that this file gives, as its key and value."""
+        mailbox = self.modbus and self.modbus.mailbox
+        masters = mailbox.masters if mailbox else ()
+        neighbours = self.mqtt.neighbours if self.mqtt else ()
+        return frozenset(
+            [
+                *(f"modbus.mailbox.masters: {master}" for master in masters),
+                *(f"mqtt.neighbours: {neighbour}" for neighbour in neighbours),
+                *(["opcua.commands: true"] if self.opcua and self.opcua.commands else []),
+            ]
+        )
+
+    def withdrawn(self, grant: str) -> str:
+        """Why one of the `grants` no longer holds, going by the file as it is now; or nothing."""
+        if (version := file_version(self._path)) != self._latest.version:
+            try:
+                self._latest = _Reading(version, self.grants - read_site(self._path).grants)
+            except InputError as error:
+                self._latest = _Reading(version, None)
+                _log.error("what the site file grants is suspended until it is mended: %s", error)
+        if self._latest.withdrawn is None:
+            return "the station's site file cannot be read; its log says why"
+        return f"the site file no longer has {grant}" if grant in self._latest.withdrawn else ""
+
     def located_at(self, path: Path) -> Self:
         """This site as if read from that file: every path in it absolute."""
         site = _resolved(self, path.absolute().parent)
-        site._path = path.absolute()
+        site._path, site._latest = path.absolute(), _Reading(file_version(path))
         return site
 
 

@@ -122,3 +122,14 @@ async def test_a_stopped_scan_shows_no_old_figure_as_current(tmp_path):
         )
         scraper.hub.resume()
         assert (await scraper.health())[0] == 200
+
+
+async def test_whether_the_logic_was_proved_is_told_and_is_no_matter_of_health(
+    tmp_path, monkeypatch
+):
+    async with scraping(tmp_path) as scraper:
+        for proved in (False, True):
+            assert (await scraper.metrics())["acei_logic_proved"] == proved
+            status, report = await scraper.health()
+            assert (status, report["proved"]) == (200, proved)
+            monkeypatch.setattr(type(scraper.hub.interlocking), "proved", True)

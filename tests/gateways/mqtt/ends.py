@@ -91,3 +91,9 @@ async def tap(port):
 async def set_power(hub, present):
     hub.force("station.power_ok", present)
     await hub.run(0.1)
+
+
+def login(pki, user, **changes):
+    files = {"ca": "broker.crt", "certificate": "client.crt", "key": "client.key"}
+    files |= {"password_file": f"{user}.password"} | changes
+    return {"username": user} | {key: pki / name for key, name in files.items() if name}

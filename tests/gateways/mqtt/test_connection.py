@@ -1,7 +1,6 @@
 """TLS, credentials and reconnection."""
 
 import asyncio
-import subprocess
 import time
 from itertools import pairwise
 
@@ -12,43 +11,9 @@ from acei.gateways.mqtt.connection import FIRST_RETRY_S, LAST_RETRY_S, STEADY_S,
 from acei.gateways.mqtt.credentials import load_credentials
 from acei.gateways.mqtt.settings import BrokerSettings
 from acei.gateways.site import load_site
-from tests.gateways.mqtt.ends import Watcher, gateway, set_power
-from tests.support.environment import program
+from tests.gateways.mqtt.ends import Watcher, gateway, login, set_power
 from tests.support.manual import code_blocks
-from tests.support.mosquitto import Mosquitto
 from tests.support.waiting import until
-
-
-@pytest.fixture(scope="module")
-def pki(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("pki")
-    for name in ("broker", "client", "stranger"):
-        command = [program("openssl"), "req", "-x509", "-nodes", "-subj", f"/CN={name}"]
-        command += ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1"]
-        command += ["-addext", "subjectAltName=IP:127.0.0.1"]
-        command += ["-keyout", f"{name}.key", "-out", f"{name}.crt"]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    (folder / "passwords").touch()
-    for user in ("piana", "monte"):
-        command = [program("mosquitto_passwd"), "-b", "passwords", user, f"{user} è 1"]
-        subprocess.run(command, cwd=folder, check=True)
-        # As Notepad saves it.
-        (folder / f"{user}.password").write_text(f"{user} è 1\r\n", encoding="utf-8-sig")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def strict(pki):
-    options = [f"cafile {pki}/client.crt", "require_certificate true"]
-    options += [f"certfile {pki}/broker.crt", f"keyfile {pki}/broker.key"]
-    with Mosquitto(pki, *options, f"password_file {pki}/passwords", anonymous=False) as broker:
-        yield broker
-
-
-def login(pki, user, **changes):
-    files = {"ca": "broker.crt", "certificate": "client.crt", "key": "client.key"}
-    files |= {"password_file": f"{user}.password"} | changes
-    return {"username": user} | {key: pki / name for key, name in files.items() if name}
 
 
 @pytest.mark.parametrize("protocol", ["3.1.1", "5"])

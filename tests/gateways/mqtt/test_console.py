@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 import pytest
 
 from acei.files.shipped import find_station
-from acei.gateways.mqtt import connection
+from acei.gateways.mqtt import client, connection
 from tests.gateways.mqtt.ends import POWER, Watcher, gateway, set_power, tap
 from tests.support.bench_hub import bench_hub
 from tests.support.environment import free_port, missing
@@ -129,7 +129,7 @@ async def test_a_stopped_scan_or_gateway_is_an_alarm_and_no_lamp_stays_normal(hu
 
 async def test_a_frozen_broker_is_noticed_and_nothing_is_lost(hub, broker, monkeypatch):
     monkeypatch.setattr(connection, "KEEPALIVE_S", 1)
-    monkeypatch.setattr(connection, "REPLY_TIMEOUT_S", 1)
+    monkeypatch.setattr(client, "REPLY_TIMEOUT_S", 1)
     async with gateway(hub, broker.port), Watcher(broker.port, silence_s=0.5) as console:
         await console.live()
         broker.process.send_signal(signal.SIGSTOP)

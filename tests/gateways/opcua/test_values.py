@@ -123,7 +123,7 @@ async def test_the_scans_figures_are_served(server, reader):
     figures = await reader.get_node(node("scan")).get_variables()
     values = dict(zip(figures, await reader.read_values(figures), strict=True))
     by_name = {each.nodeid.Identifier: value for each, value in values.items()}
-    assert len(by_name) == 10
+    assert len(by_name) == 11
     assert by_name["scan.period_ms"] == 50
     assert by_name["scan.number"] == server.hub.status.number > 0
 
@@ -171,3 +171,10 @@ async def test_the_limit_on_a_read_is_stated_and_kept(reader):
     assert await reader.get_node(stated).read_value() == limits.NODES_PER_READ
     with pytest.raises(ua.uaerrors.BadTooManyOperations):
         await reader.read_values([reader.get_node(node("scan.alive"))] * 10_001)
+
+
+async def test_whether_the_logic_was_proved_is_a_variable(server, reader, monkeypatch):
+    proved = reader.get_node(node("scan.proved"))
+    assert await proved.read_value() is False
+    monkeypatch.setattr(type(server.hub.interlocking), "proved", True)
+    assert await proved.read_value() is True

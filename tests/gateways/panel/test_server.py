@@ -1,5 +1,6 @@
 """The panel's HTTP side: who gets in, and what is kept out."""
 
+import asyncio
 import ssl
 from contextlib import asynccontextmanager
 
@@ -9,13 +10,15 @@ from pydantic import ValidationError
 
 from acei.files.problems import InputError
 from acei.gateways.opcua.pki import Pki, make_identity
-from acei.gateways.panel import api, sessions
+from acei.gateways.panel import api, sessions, stamps
 from acei.gateways.panel.live import LOGGED_OUT
 from acei.gateways.panel.settings import PanelSettings
 from acei.gateways.site import load_site
 from acei.gateways.users import write_users
 from tests.gateways.panel.rig import PASSWORD, served, site_in, users
 from tests.support.manual import code_blocks
+from tests.support.relay import port_of, relay_to
+from tests.support.waiting import until
 
 ROUTE = {"text": "route S1-S3"}
 
@@ -39,6 +42,7 @@ async def test_nothing_of_the_station_is_served_before_login(tmp_path):
         assert (await (await http.get("api/session")).json())["user"] is None
         for path in [
             "station",
+            "stamp",
             "diagram.svg",
             "live",
             "command?text=tld",
@@ -215,3 +219,50 @@ async def test_tls(tmp_path):
 def test_the_manuals_site_file_loads(tmp_path):
     (path := tmp_path / "site.yaml").write_text(code_blocks("panel.md", "yaml")[-1])
     assert load_site(path).panel.certificate == tmp_path / "pki" / "server.crt"
+
+
+async def test_an_action_with_an_old_stamp_is_refused(tmp_path, monkeypatch):
+    async with served(tmp_path) as (hub, url), client(url) as http:
+
+        async def post(path, text, stamp):
+            return await http.post(
+                f"api/{path}", json={"text": text}, headers={"Acei-Stamp": stamp}
+            )
+
+        fresh = await (await http.get("api/stamp")).json()
+        with monkeypatch.context() as patch:
+            patch.setattr(stamps, "STAMP_LIFE_S", 0)
+            for stamp in (fresh, "0123abcd-99999999", "nonsense"):
+                answer = await (await post("command", "route S1-S3", stamp)).json()
+                assert "in time" in answer["reasons"][0]
+                assert (await post("instructor/action", "fault power", stamp)).status == 400
+        await hub.run(0.1)
+        assert hub.tags["station.power_ok"].value and hub.tags["route.S1-S3.state"].value == "idle"
+        fresh = await (await http.get("api/stamp")).json()
+        assert (await (await post("command", "route S1-S3", fresh)).json())["accepted"]
+
+
+async def test_a_command_with_no_stamp_is_refused_once_its_client_has_gone(tmp_path):
+    async with served(tmp_path) as (hub, url), relay_to(port_of(url)) as relay:
+        relay.cut()
+        async with client(f"http://127.0.0.1:{relay.port}/") as http:
+            giving = asyncio.create_task(give(http, **ROUTE))
+            await until(lambda: b"route" in relay.held)
+            giving.cancel()
+        await asyncio.sleep(0.1)
+        relay.mend()
+        (event,) = await until(lambda: hub.events(kinds=["command"]))
+        assert event.value == "refused"
+
+
+async def test_a_command_whose_body_arrives_after_the_logout_is_refused(tmp_path):
+    async with served(tmp_path, login=True) as (hub, url), client(url, "operator") as http:
+
+        async def slow_body():
+            yield b'{"text": '
+            await http.post("api/logout")
+            yield b'"route S1-S3"}'
+
+        as_json = {"Content-Type": "application/json"}
+        assert (await http.post("api/command", data=slow_body(), headers=as_json)).status == 401
+        assert await hub.events(kinds=["command"]) == []

@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 
 from acei.gateways.hub import Hub
 from acei.interlocking.alarms import Severity
+from acei.journal.runtime_alarms import ALARM_PATH_BROKEN
 
 
 class StationCollector(Collector):
@@ -29,11 +30,21 @@ class StationCollector(Collector):
             yield self._gauge("alarm_backlog", meaning, self._hub.alarm_backlog)
         # What a stopped scan last said is left out, so that it is not graphed as current.
         if status.alive:
+            meaning = "1 if the logic comes from a built file whose proof passed"
+            yield self._gauge("logic_proved", meaning, self._hub.interlocking.proved)
             yield from self._timing()
             yield from self._devices()
             yield from self._alarms()
-            up = dict.fromkeys(status.gateways, 1.0) | dict.fromkeys(status.failed_gateways, 0.0)
-            yield self._gauges("gateway_up", "1 while it runs, 0 if it failed", "gateway", up)
+            yield from self._gateways()
+
+    def _gateways(self) -> Iterator[Metric]:
+        status = self._hub.status
+        up = dict.fromkeys(status.gateways, 1.0) | dict.fromkeys(status.failed_gateways, 0.0)
+        if self._hub.alarms[ALARM_PATH_BROKEN].active:
+            up["mqtt"] = 0.0
+        yield self._gauges("gateway_up", "1 while it works, 0 if it failed", "gateway", up)
+        if "mqtt" in up:
+            yield self._gauge("alarm_path_up", "1 while alarms reach the neighbour", up["mqtt"])
 
     def _timing(self) -> Iterator[Metric]:
         status = self._hub.status

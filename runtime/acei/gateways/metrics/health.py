@@ -6,6 +6,7 @@ No login guards it, so it gives no address and no error's text.
 from typing import Any
 
 from acei.gateways.hub import Hub
+from acei.journal.runtime_alarms import ALARM_PATH_BROKEN
 
 _SCAN_FIGURES = (
     *("number", "period_ms", "overruns"),
@@ -15,16 +16,19 @@ _SCAN_FIGURES = (
 
 
 def health(hub: Hub) -> dict[str, Any]:
-    """`status` is `failed` without a scan, `degraded` with a device or gateway down, or `ok`."""
+    """`status` is `failed` without a scan, `degraded` with a part of the station down, or `ok`."""
     scan, station = hub.status, hub.interlocking.station.name
     if not scan.alive:
         return {"status": "failed", "problems": ["the scan is not running"], "station": station}
     problems = [f"device {device.name} is offline" for device in scan.devices if not device.online]
     problems += [f"gateway {name} has failed" for name in scan.failed_gateways]
+    if hub.alarms[ALARM_PATH_BROKEN].active:
+        problems.append("the mqtt alarm path is broken")
     return {
         "status": "degraded" if problems else "ok",
         "problems": problems,
         "station": station,
+        "proved": hub.interlocking.proved,
         "scan": {name: getattr(scan, name) for name in _SCAN_FIGURES},
         "devices": {
             device.name: {"online": device.online, "age_ms": device.age_ms, "errors": device.errors}

@@ -13,7 +13,7 @@ from pymodbus.exceptions import ModbusIOException
 from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 
 from acei.gateways.modbus.image import Image
-from acei.gateways.modbus.mailbox import ADDRESSES, Mailbox
+from acei.gateways.modbus.mailbox import ADDRESSES, Caller, Mailbox
 
 READ_BITS = (1, 2)
 READ_REGISTERS = (3, 4)
@@ -24,8 +24,8 @@ _WRITE_ONE_REGISTER = 6
 class Responder:
     """Coils mirror the discrete inputs, and holding registers the input registers."""
 
-    def __init__(self, image: Image, mailbox: Mailbox | None) -> None:
-        self._image, self._mailbox = image, mailbox
+    def __init__(self, image: Image, mailbox: Mailbox | None, caller: Caller) -> None:
+        self._image, self._mailbox, self._caller = image, mailbox, caller
         self._functions = READ_BITS + READ_REGISTERS + (WRITE_REGISTERS if mailbox else ())
         self._decoder = DecodePDU(is_server=True)
 
@@ -56,7 +56,7 @@ class Responder:
         if function in READ_BITS:
             values = self._image.bits(address, count)
         elif self._mailbox and address in ADDRESSES:
-            values = self._mailbox.read(address, count)
+            values = self._mailbox.read(self._caller, address, count)
         else:
             values = self._image.registers(address, count)
         return values or ExcCodes.ILLEGAL_ADDRESS
@@ -66,4 +66,4 @@ class Responder:
     ) -> ExcCodes | None:
         if self._mailbox is None:
             return ExcCodes.ILLEGAL_FUNCTION
-        return await self._mailbox.write(address, values)
+        return await self._mailbox.write(self._caller, address, values)

@@ -6,14 +6,16 @@ import logging
 import struct
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 
 from acei.files.hosts import url_host
 from acei.gateways.access import RateLimit
+from acei.gateways.hangup import has_hung_up
 from acei.gateways.hub import Hub
 from acei.gateways.modbus.address_map import allocate
 from acei.gateways.modbus.image import Image
 from acei.gateways.modbus.items import items_in_order
-from acei.gateways.modbus.mailbox import Mailbox
+from acei.gateways.modbus.mailbox import Caller, Mailbox
 from acei.gateways.modbus.requests import Responder
 from acei.gateways.modbus.settings import ModbusSettings
 from acei.gateways.site import Site
@@ -35,7 +37,7 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
     for warning in addresses.warnings:
         _log.warning("%s", warning)
     image = Image(hub, addresses)
-    masters = _Masters(hub, image, settings)
+    masters = _Masters(hub, image, site, settings)
     unsubscribe = hub.subscribe(image.update)
     try:
         listener = await asyncio.start_server(masters.admit, settings.host, settings.port)
@@ -49,14 +51,13 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
 
 
 class _Masters:
-    def __init__(self, hub: Hub, image: Image, settings: ModbusSettings) -> None:
+    def __init__(self, hub: Hub, image: Image, site: Site, settings: ModbusSettings) -> None:
         self._image, self._most = image, settings.max_connections
-        mailbox = settings.mailbox
-        self._mailboxes = (
-            {master: Mailbox(hub, mailbox.source, str(master)) for master in mailbox.masters}
-            if mailbox
-            else {}
-        )
+        self._mailboxes: dict[object, Mailbox] = {}
+        if settings.mailbox:
+            for master in settings.mailbox.masters:
+                withdrawn = partial(site.withdrawn, f"modbus.mailbox.masters: {master}")
+                self._mailboxes[master] = Mailbox(hub, settings.mailbox, str(master), withdrawn)
         self._conversations: set[asyncio.Task[None]] = set()
         self._log_limit = RateLimit(10, 10)
 
@@ -81,7 +82,8 @@ class _Masters:
     async def _converse(
         self, master: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
-        responder = Responder(self._image, self._mailboxes.get(ipaddress.ip_address(master)))
+        mailbox = self._mailboxes.get(ipaddress.ip_address(master))
+        responder = Responder(self._image, mailbox, Caller(partial(has_hung_up, writer.transport)))
         with suppress(asyncio.IncompleteReadError, OSError):  # which includes the timeout
             while True:
                 async with asyncio.timeout(IDLE_TIMEOUT_S):

@@ -15,6 +15,9 @@ class MailboxSettings(FileModel):
         min_length=1, max_length=16, description="The IP addresses that may give commands"
     )
     source: Literal["dco", "local"] = Field("dco", description="Whose commands they are")
+    command_expiry_s: float = Field(
+        10, ge=0.1, le=300, description="A command is refused this long after its ticket was read"
+    )
 
 
 class ModbusSettings(FileModel):

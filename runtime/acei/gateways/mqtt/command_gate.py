@@ -5,6 +5,7 @@ monotonic clock, and none that was written before this connection can ever be ac
 """
 
 import logging
+import math
 import secrets
 import time
 from collections import OrderedDict
@@ -24,12 +25,17 @@ _log = logging.getLogger(__name__)
 
 
 class CommandGate:
-    """One for each connection to the broker."""
+    """One for each connection to the broker. `withdrawn` is as the Site's."""
 
     def __init__(
-        self, hub: Hub, settings: MqttSettings, clock: Callable[[], float] = time.monotonic
+        self,
+        hub: Hub,
+        settings: MqttSettings,
+        clock: Callable[[], float] = time.monotonic,
+        withdrawn: Callable[[str], str] = lambda grant: "",
     ) -> None:
         self._hub, self._settings, self._clock = hub, settings, clock
+        self._withdrawn = withdrawn
         self._issued: OrderedDict[str, float] = OrderedDict()
         # The rate limits bound it, as an answer is dropped once its token has expired.
         self._answered: OrderedDict[tuple[str, str], tuple[float, CommandAnswer]] = OrderedDict()
@@ -57,7 +63,8 @@ class CommandGate:
             return earlier[1]
         if refusal := self._refusal(console, command, retained):
             return self._refuse(console, command.id, command.command, refusal)
-        answer = await self._hub.command(Request(command.command, "neighbour", console))
+        expires_s = time.monotonic() + self._time_left_s(command)
+        answer = await self._hub.command(Request(command.command, "neighbour", console), expires_s)
         reply = _reply(command.id, answer)
         self._answered[console, command.id] = self._clock(), reply
         return reply
@@ -66,15 +73,22 @@ class CommandGate:
         verb = "".join(command.command.lower().split()[:1])
         if console not in self._settings.neighbours:
             return f"{console} is not among mqtt.neighbours in the station's site file"
+        if withdrawn := self._withdrawn(f"mqtt.neighbours: {console}"):
+            return withdrawn
         if retained:
             return "a retained command is never acted on"
-        if command.token not in self._issued:
+        if command.token not in self._issued or self._time_left_s(command) < 0:
             return "the command has expired; give it again"
         if verb not in self._limits:
             return "the neighbour may send only ack and inhibit"
         if self._limits[verb].take(console):
             return "too many commands; wait a moment"
         return ""
+
+    def _time_left_s(self, command: Command) -> float:
+        asked_s = math.inf if command.within_s is None else command.within_s
+        life_s = min(self._settings.command_expiry_s, asked_s)
+        return self._issued[command.token] + life_s - self._clock()
 
     def _refuse(self, console: str, command_id: str, text: str, reason: str) -> CommandAnswer:
         if not self._log_limit.take(""):

@@ -1,4 +1,4 @@
-"""One connection to the broker after another, with every wait bounded.
+"""One connection to the broker after another.
 
 aiomqtt does not reconnect, so each attempt makes a new client.
 """
@@ -9,34 +9,27 @@ import math
 import random
 import socket
 import time
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
-from contextlib import suppress
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from typing import Any, NoReturn
 
 import aiomqtt
-from paho.mqtt.reasoncodes import ReasonCode
-from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from acei.files.hosts import is_loopback
-from acei.gateways.mqtt.credentials import load_credentials
-from acei.gateways.mqtt.messages import Message, encode
+from acei.files.problems import InputError
+from acei.gateways.mqtt.broker_limits import LARGEST_PACKET_BYTES
+from acei.gateways.mqtt.client import Connection
+from acei.gateways.mqtt.credentials import credentials_version, load_credentials
 from acei.gateways.mqtt.settings import BrokerSettings
-from acei.gateways.mqtt.topics import Topic, parse_topic
 
 KEEPALIVE_S = 5
-REPLY_TIMEOUT_S = 5.0
 FIRST_RETRY_S, LAST_RETRY_S = 0.1, 5.0
 STEADY_S = 30.0  # a connection that ends sooner does not reset the back-off
 _MOST_WAITING_MESSAGES = 10_000
-_SUBSCRIPTIONS_AT_ONCE = 8  # the least that brokers are known to allow
+_CHECK_CREDENTIALS_EVERY_S = 1.0
+_RETAIN_NOT_SUPPORTED, _QOS_NOT_SUPPORTED = 0x9A, 0x9B
 
 _log = logging.getLogger(__name__)
-
-
-class Incoming(NamedTuple):
-    topic: Topic
-    payload: bytes
-    retained: bool
 
 
 class Backoff:
@@ -50,72 +43,8 @@ class Backoff:
         return delay_s * random.uniform(0.75, 1)
 
 
-class Connection(aiomqtt.Client):
-    """Adds what aiomqtt lacks. This class is the only user of its private names."""
-
-    _refusal_logged = False
-
-    async def send(
-        self, topic: str, message: Message, *, qos: int = 1, retain: bool = False
-    ) -> None:
-        async with asyncio.timeout(REPLY_TIMEOUT_S):
-            await self.publish(topic, encode(message), qos, retain)
-
-    async def listen_to(self, topics: Iterable[str], qos: int, *, mark_live: bool = False) -> None:
-        """With `mark_live`, MQTT 5 marks a message as retained even when it comes at once."""
-        is_5 = self._client.protocol == aiomqtt.ProtocolVersion.V5.value
-        options = SubscribeOptions(qos, retainAsPublished=mark_live) if is_5 else qos
-        wanted: list[Any] = [(topic, options) for topic in topics]
-        for start in range(0, len(wanted), _SUBSCRIPTIONS_AT_ONCE):
-            some = wanted[start : start + _SUBSCRIPTIONS_AT_ONCE]
-            async with asyncio.timeout(REPLY_TIMEOUT_S):
-                codes = await self.subscribe(some)
-            for (topic, _), code in zip(some, codes, strict=False):
-                if isinstance(code, ReasonCode) and code.is_failure:
-                    _log.warning("the broker refused the subscription to %s", topic)
-
-    async def incoming(self) -> AsyncIterator[Incoming]:
-        async for message in self.messages:
-            # An empty payload only removes a retained message.
-            if (topic := parse_topic(message.topic.value)) and message.payload:
-                yield Incoming(topic, message.payload, bool(message.retain))
-
-    async def open(self) -> None:
-        # A disconnection is reported through `lost`, so asyncio need not log it.
-        self._disconnected.add_done_callback(lambda done: done.cancelled() or done.exception())
-        async with asyncio.timeout(2 * REPLY_TIMEOUT_S):
-            await self.__aenter__()
-
-    async def lost(self) -> NoReturn:
-        """aiomqtt goes on waiting for the replies that a lost connection will never bring."""
-        await asyncio.wait([self._disconnected])
-        raise aiomqtt.MqttError("disconnected")
-
-    async def close(self) -> None:
-        """Say goodbye, so that the broker discards the will."""
-        with suppress(aiomqtt.MqttError, TimeoutError):
-            async with asyncio.timeout(1):
-                await self.__aexit__(None, None, None)
-
-    def abort(self) -> None:
-        """Cut what is left of the connection. aiomqtt leaves it open after a timeout."""
-        if isinstance(open_socket := self._client.socket(), socket.socket):
-            with suppress(OSError):
-                open_socket.shutdown(socket.SHUT_RDWR)
-
-    def _on_publish(self, *arguments: Any) -> None:
-        reason = arguments[3]
-        if reason.is_failure and not self._refusal_logged:
-            self._refusal_logged = True
-            _log.warning("the broker refused a publish: %s; check its ACL", reason)
-        super()._on_publish(*arguments)
-
-    def _on_disconnect(self, *arguments: Any) -> None:
-        # Otherwise a broker that hangs up before its CONNACK is waited for until the timeout.
-        if not self._connected.done():
-            cause = "it closed the connection at once; check the port, TLS and the MQTT version"
-            self._connected.set_exception(aiomqtt.MqttError(cause))
-        super()._on_disconnect(*arguments)
+class _GroundsEndedError(Exception):
+    """The connection would not be made now, so it must not go on."""
 
 
 class Broker:
@@ -137,14 +66,25 @@ class Broker:
         """Run `session` on each connection until cancelled. `on_loss` is told why each ended."""
         backoff = Backoff()
         while True:
+            try:
+                self._reload_credentials()
+            except InputError as error:
+                on_loss(" ".join(str(error).split()))
+                await asyncio.sleep(backoff.after(0))
+                continue
             connection, opened = self._new_connection(), math.inf
             try:
                 await connection.open()
                 opened = time.monotonic()
-                await run_together(session(connection), connection.lost())
+                await run_together(
+                    session(connection), connection.lost(), self._grounds_end(connection)
+                )
             except TimeoutError:
                 on_loss("it does not answer")
+            except _GroundsEndedError as error:
+                on_loss(str(error))
             except aiomqtt.MqttError as error:
+                self._soften_will(error)
                 on_loss(str(error) if opened == math.inf else "the connection was lost")
             except asyncio.CancelledError:
                 if opened != math.inf:
@@ -154,11 +94,31 @@ class Broker:
                 connection.abort()
             await asyncio.sleep(backoff.after(time.monotonic() - opened))
 
+    def _reload_credentials(self) -> None:
+        if self._credentials.version != credentials_version(self._settings):
+            self._credentials = load_credentials(self._settings)
+
+    async def _grounds_end(self, connection: Connection) -> NoReturn:
+        while self._credentials.version == credentials_version(self._settings):
+            if connection.certificate_has_expired:
+                raise _GroundsEndedError("its certificate has expired")
+            await asyncio.sleep(_CHECK_CREDENTIALS_EVERY_S)
+        raise _GroundsEndedError("our password or certificates have changed")
+
+    def _soften_will(self, error: aiomqtt.MqttError) -> None:
+        """A will is sent before the broker can announce its limits, and may be beyond them."""
+        code = getattr(error, "rc", None)
+        if self._will and code == _RETAIN_NOT_SUPPORTED:
+            self._will = replace(self._will, retain=False)
+        elif self._will and code == _QOS_NOT_SUPPORTED:
+            self._will = replace(self._will, qos=0)
+
     def _new_connection(self) -> Connection:
         settings, versions = self._settings, aiomqtt.ProtocolVersion
         return Connection(
             settings.host,
             settings.broker_port,
+            packet_bytes=settings.max_packet_bytes or LARGEST_PACKET_BYTES,
             username=settings.username,
             password=self._credentials.password,
             identifier=self._identifier,

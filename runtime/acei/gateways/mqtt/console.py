@@ -17,7 +17,8 @@ from typing import NoReturn, Self
 import aiomqtt
 
 from acei.files.problems import did_you_mean, quote
-from acei.gateways.mqtt.connection import Broker, Connection, Incoming, run_together
+from acei.gateways.mqtt.client import Connection, Incoming
+from acei.gateways.mqtt.connection import Broker, run_together
 from acei.gateways.mqtt.entries import Entry
 from acei.gateways.mqtt.follower import Follower
 from acei.gateways.mqtt.mailbag import Mailbag
@@ -134,7 +135,10 @@ class Console:
             return Answer(False, text, (f"{station} is not being heard, so nothing was sent",))
         if len(text) > LONGEST_WORD or not text.isprintable():
             return Answer(False, text, (f"a command is at most {LONGEST_WORD} plain characters",))
-        command = Command(id=secrets.token_hex(8), token=follower.token, command=text)
+        within_s = follower.token_age_s(time.monotonic()) + self._silence_s
+        command = Command(
+            id=secrets.token_hex(8), token=follower.token, command=text, within_s=within_s
+        )
         return await self._send_command(self._connection, station, command)
 
     async def acknowledge_all(self, station: str | None = None) -> Answer:
@@ -186,6 +190,9 @@ class Console:
         self._own.set("console.broker_lost", True, f"{cause}; {self.url}")
 
     async def _session(self, connection: Connection) -> None:
+        if not (self._wanted or connection.limits.wildcards):
+            self._own.set("console.broker_lost", True, "it allows no wildcards; name the stations")
+            await connection.lost()
         topics = [
             each
             for station in self._wanted or [ANY]

@@ -1,4 +1,4 @@
-"""The password and certificates for a broker, read once so that a mistake shows at the start."""
+"""The password and certificates for a broker, read at the start and whenever they change."""
 
 import ssl
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from acei.files.problems import InputError, Problem
 from acei.files.text import read_bytes, read_text
+from acei.gateways.file_version import Version, file_version
 from acei.gateways.mqtt.settings import BrokerSettings
 
 _LONGEST_PASSWORD = 1000
@@ -13,15 +14,22 @@ _LONGEST_PASSWORD = 1000
 
 @dataclass(frozen=True)
 class Credentials:
+    version: list[Version]
     password: str | None = field(repr=False)
     tls: ssl.SSLContext | None
 
 
 def load_credentials(settings: BrokerSettings) -> Credentials:
     return Credentials(
+        credentials_version(settings),
         _password(settings.password_file) if settings.password_file else None,
         _tls_context(settings) if settings.uses_tls else None,
     )
+
+
+def credentials_version(settings: BrokerSettings) -> list[Version]:
+    paths = (settings.password_file, settings.ca, settings.certificate, settings.key)
+    return [file_version(path) for path in paths if path]
 
 
 def _password(path: Path) -> str:

@@ -29,7 +29,7 @@ class Follower:
         self._status: Status | None = None
         self._alarms: dict[str, Alarm] = {}
         self._alarms_as_of = 0
-        self._heard_s = 0.0
+        self._heard_s = self._status_heard_s = 0.0
         self._run_began_s = 0.0  # on our clock, going by the status that came quickest
         self._statuses_behind_us = 0
         self._receipt_due = False
@@ -42,6 +42,10 @@ class Follower:
         """What a command must quote; None while no command can be given."""
         return self._status.token if self._status and self._link == "live" else None
 
+    def token_age_s(self, now_s: float) -> float:
+        """At least this long has passed since the station issued the token."""
+        return max(0.0, now_s - self._status_heard_s)
+
     def view(self) -> View:
         report = Report(self.station)
         if status := self._status:
@@ -53,6 +57,7 @@ class Follower:
                 status.inhibit,
                 status.tracks,
                 alarms,
+                status.lamps_left_out,
             )
         view = view_of(report, self._link)
         alarms = by_urgency([*view.alarms, *self.own.open()])
@@ -81,6 +86,7 @@ class Follower:
         if before and same_run and status.heartbeat <= before.heartbeat:
             return
         self._status, self._alarms_as_of = status, status.last_event
+        self._status_heard_s = now_s
         self._alarms = {alarm.id: alarm.as_alarm() for alarm in status.alarms}
         delay_s = self._delay_s(status, before if same_run else None, now_s)
         # A broker or a bridge may hand over an old status. Only one that follows it is news.

@@ -84,6 +84,7 @@ class Status(Message):
     receipts: dict[str, Number]  # the last event that each neighbour has acknowledged
     alarms: tuple[AlarmState, ...]  # the open ones, as they are after `last_event`
     alarms_left_out: Number = 0  # the least urgent, where there are too many for one message
+    lamps_left_out: bool = False  # even some of the power and track alarms, which go first
 
 
 class Offline(Message):
@@ -135,6 +136,7 @@ class Command(Message):
     id: Word = Field(min_length=1)
     token: Word
     command: Word
+    within_s: float | None = Field(None, ge=0)  # after that status, its console gives up
 
 
 class CommandAnswer(Message):

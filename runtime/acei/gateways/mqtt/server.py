@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import NoReturn
@@ -9,7 +10,10 @@ from typing import NoReturn
 import aiomqtt
 
 from acei.gateways.hub import Hub
-from acei.gateways.mqtt.connection import Broker, Connection, run_together
+from acei.gateways.mqtt.alarm_path import AlarmPath
+from acei.gateways.mqtt.client import Connection
+from acei.gateways.mqtt.command_gate import CommandGate
+from acei.gateways.mqtt.connection import Broker, run_together
 from acei.gateways.mqtt.messages import Offline, encode
 from acei.gateways.mqtt.receipts import Receipts
 from acei.gateways.mqtt.session import Session
@@ -18,6 +22,8 @@ from acei.gateways.mqtt.topics import topic
 from acei.gateways.site import Site
 
 HEARTBEATS_WITHOUT_RECEIPT = 5  # before the log says that events are waiting
+_WATCH_PATH_EVERY_S = 0.2
+_ALARM_TOPICS = ("status", "events", "receipts")  # a console cannot do without these
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +31,7 @@ _log = logging.getLogger(__name__)
 @asynccontextmanager
 async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
     settings = site.mqtt or MqttSettings()
-    running = asyncio.create_task(_Gateway(hub, settings).run())
+    running = asyncio.create_task(_Gateway(hub, site, settings).run())
     try:
         yield settings.url
     finally:
@@ -36,11 +42,13 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
 
 
 class _Gateway:
-    def __init__(self, hub: Hub, settings: MqttSettings) -> None:
-        self._hub, self._settings = hub, settings
+    def __init__(self, hub: Hub, site: Site, settings: MqttSettings) -> None:
+        self._hub, self._site, self._settings = hub, site, settings
         self._station = hub.interlocking.station.name
         self._receipts = Receipts(hub, settings.neighbours)
         self._last_loss = ""
+        self._path = AlarmPath(settings.url, time.monotonic())
+        self._connection: Connection | None = None
         farewell = encode(Offline(station=self._station, cause="connection lost"))
         will = aiomqtt.Will(topic(self._station, "status"), farewell, qos=1, retain=True)
         # With a fixed id, the broker ends a half-dead connection before it accepts the next,
@@ -53,6 +61,7 @@ class _Gateway:
                 self._broker.keep_connected(self._session, self._on_loss),
                 self._receipts.keep_saved(),
                 self._watch_backlog(),
+                self._watch_path(),
             )
         finally:
             await self._receipts.save()
@@ -60,8 +69,11 @@ class _Gateway:
     async def _session(self, connection: Connection) -> None:
         _log.info("connected to the broker at %s", self._settings.url)
         self._last_loss = ""
+        self._connection = connection
+        self._path.on_connection(time.monotonic())
+        gate = CommandGate(self._hub, self._settings, withdrawn=self._site.withdrawn)
         try:
-            await Session(connection, self._hub, self._settings, self._receipts).run()
+            await Session(connection, self._hub, self._settings, self._receipts, gate).run()
         except asyncio.CancelledError:
             await self._say_farewell(connection)
             raise
@@ -82,7 +94,17 @@ class _Gateway:
     def _on_loss(self, cause: str) -> None:
         if cause != self._last_loss:
             _log.warning("no broker at %s: %s", self._settings.url, cause)
-        self._last_loss = cause
+        self._last_loss, self._connection = cause, None
+        self._path.on_loss(cause, time.monotonic())
+
+    async def _watch_path(self) -> NoReturn:
+        while True:
+            refusals = self._connection.refusals if self._connection else {}
+            refusal = next((refusals[kind] for kind in _ALARM_TOPICS if kind in refusals), "")
+            waiting, numbers = self._receipts.waiting(), self._receipts.numbers
+            behind = {name: number for name, number in numbers.items() if waiting[name]}
+            self._hub.alarm_path_fault = self._path.fault(refusal, behind, time.monotonic())
+            await asyncio.sleep(_WATCH_PATH_EVERY_S)
 
     async def _watch_backlog(self) -> NoReturn:
         """A publish that the broker drops returns normally: only a missing receipt shows it."""

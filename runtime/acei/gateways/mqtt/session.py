@@ -9,11 +9,13 @@ from itertools import count
 from typing import NoReturn
 
 from acei.gateways.hub import Hub, Update
+from acei.gateways.mqtt.client import Connection, Incoming
 from acei.gateways.mqtt.command_gate import CommandGate
-from acei.gateways.mqtt.connection import Connection, Incoming, run_together
+from acei.gateways.mqtt.connection import run_together
 from acei.gateways.mqtt.mailbag import Mailbag
 from acei.gateways.mqtt.messages import (
     AlarmState,
+    Message,
     MessageError,
     Receipt,
     RetainedAlarm,
@@ -23,7 +25,7 @@ from acei.gateways.mqtt.messages import (
 from acei.gateways.mqtt.receipts import Receipts
 from acei.gateways.mqtt.settings import MqttSettings
 from acei.gateways.mqtt.topics import ANY, alarm_topic, topic
-from acei.gateways.neighbour import is_open, report_of
+from acei.gateways.neighbour import by_urgency, has_lamp, is_open, report_of
 from acei.journal.records import Alarm, utc_now
 
 MOST_ALARMS_IN_A_STATUS = 1000  # about 400 kB, which brokers commonly allow
@@ -38,12 +40,17 @@ class Session:
     """Each kind of message has its own task, so a flood of one never holds up another."""
 
     def __init__(
-        self, connection: Connection, hub: Hub, settings: MqttSettings, receipts: Receipts
+        self,
+        connection: Connection,
+        hub: Hub,
+        settings: MqttSettings,
+        receipts: Receipts,
+        gate: CommandGate,
     ) -> None:
         self._connection, self._hub, self._settings = connection, hub, settings
         self._receipts = receipts
         self._station = hub.interlocking.station.name
-        self._gate = CommandGate(hub, settings)
+        self._gate = gate
         self._status_changed = asyncio.Event()
         self._scan_alive = hub.status.alive
         self._sent = hub.journal_id, hub.last_alarm_event
@@ -54,7 +61,9 @@ class Session:
         self._bad_receipt_logged = False
 
     async def run(self) -> None:
-        inbound = [topic(self._station, "receipts", ANY), topic(self._station, "commands", ANY)]
+        consoles = [ANY] if self._connection.limits.wildcards else self._settings.neighbours
+        inbound = [topic(self._station, "receipts", console) for console in consoles]
+        inbound += [topic(self._station, "commands", console) for console in consoles]
         await self._connection.listen_to(inbound, qos=1, mark_live=True)
         # The broker may have lost its retained messages, so all are published again.
         for alarm in sorted(self._hub.alarms.values(), key=is_open, reverse=True):
@@ -94,7 +103,7 @@ class Session:
 
     def _status(self, run: str, heartbeat: int, run_s: float) -> Status:
         report = report_of(self._hub)
-        return Status(
+        status = Status(
             station=report.station,
             time=utc_now(),
             run=run,
@@ -109,9 +118,23 @@ class Session:
             journal=self._hub.journal_id,
             last_event=self._hub.last_alarm_event,
             receipts=self._receipts.numbers,
-            alarms=tuple(map(AlarmState.of, report.alarms[:MOST_ALARMS_IN_A_STATUS])),
-            alarms_left_out=len(report.alarms[MOST_ALARMS_IN_A_STATUS:]),
+            alarms=(),
         )
+        # Where not all fit, those that light a lamp go first, and then those that ring the bell.
+        alarms = sorted(report.alarms, key=lambda alarm: (not has_lamp(alarm), alarm.acknowledged))
+        states = {alarm: AlarmState.of(alarm) for alarm in alarms[:MOST_ALARMS_IN_A_STATUS]}
+
+        def listing(count: int) -> Status:
+            left_out = alarms[count:]
+            return status.model_copy(
+                update={
+                    "alarms": tuple(states[alarm] for alarm in by_urgency(alarms[:count])),
+                    "alarms_left_out": len(left_out),
+                    "lamps_left_out": any(map(has_lamp, left_out)),
+                }
+            )
+
+        return self._connection.limits.fullest(topic(self._station, "status"), listing, len(states))
 
     async def _send_events(self) -> NoReturn:
         """Only from the journal: a crash may reuse the number of an event that is not on disk."""
@@ -134,13 +157,24 @@ class Session:
         while True:
             console, receipt = await self._asking.take()
             if backlog := await self._receipts.answer(console, receipt):
-                await self._connection.send(topic(self._station, "backlog", console), backlog)
+                await self._send_part(topic(self._station, "backlog", console), backlog, "events")
 
     async def _answer_commands(self) -> NoReturn:
         while True:
             where, payload, retained = await self._commands.get()
             answer = await self._gate.handle(where.leaf, payload, retained)
-            await self._connection.send(topic(self._station, "answers", where.leaf), answer)
+            await self._send_part(topic(self._station, "answers", where.leaf), answer, "reasons")
+
+    async def _send_part(self, where: str, message: Message, field: str) -> None:
+        """Send the message with as much of the list in this field as the broker has room for."""
+        whole = getattr(message, field)
+
+        def part(count: int) -> Message:
+            return message.model_copy(update={field: whole[:count]})
+
+        await self._connection.send(
+            where, self._connection.limits.fullest(where, part, len(whole), 1)
+        )
 
     async def _receive(self) -> None:
         async for incoming in self._connection.incoming():

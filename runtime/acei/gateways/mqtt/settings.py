@@ -45,6 +45,9 @@ class BrokerSettings(FileModel):
     )
     certificate: Path | None = Field(None, description="A PEM client certificate")
     key: Path | None = Field(None, description="The client certificate's PEM private key")
+    max_packet_bytes: int | None = Field(
+        None, ge=1024, description="The broker's limit, where it does not announce one"
+    )
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:

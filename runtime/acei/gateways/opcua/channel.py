@@ -18,6 +18,7 @@ from acei.gateways.opcua import limits
 from acei.gateways.opcua.nodes import id_of
 from acei.gateways.opcua.pki import application_uri, der
 from acei.gateways.opcua.refusals import RefusedError, log_refusal
+from acei.gateways.opcua.request_age import RequestAge
 from acei.gateways.opcua.security import TrustedClient
 from acei.gateways.opcua.sessions import Services, Session, open_session
 
@@ -50,6 +51,7 @@ class Channel(UaProcessor):
         self.address = str(self.name[0]) if self.name else "unknown"
         self._services = services
         self._client: TrustedClient | None = None
+        self._age = RequestAge()
 
     @property
     def has_active_session(self) -> bool:
@@ -69,7 +71,9 @@ class Channel(UaProcessor):
         return False
 
     def open_secure_channel(self, algohdr: Any, seqhdr: ua.SequenceHeader, body: Buffer) -> None:
-        mode = struct_from_binary(ua.OpenSecureChannelRequest, body.copy()).Parameters.SecurityMode
+        request = struct_from_binary(ua.OpenSecureChannelRequest, body.copy())
+        self._age.expiry_s(request.RequestHeader)
+        mode = request.Parameters.SecurityMode
         if self._client and mode != ua.MessageSecurityMode.SignAndEncrypt:
             cause = f"it asks for mode {mode.name}, not SignAndEncrypt"
             raise RefusedError(StatusCodes.BadSecurityModeRejected, cause)
@@ -98,12 +102,17 @@ class Channel(UaProcessor):
         except Exception:
             _log.exception("a request from %s failed", self.address)
             self._send_fault(header, seqhdr, StatusCodes.BadInternalError)
-        if self.session is None or not self.session.subscriptions.subscriptions:
-            code = StatusCodes.BadNoSubscription if self.session else StatusCodes.BadSessionClosed
+        self.refuse_idle_publishes()
+        return True
+
+    def refuse_idle_publishes(self) -> None:
+        """Answer the Publish requests that no subscription is left to answer."""
+        session = None if self.session is None or self.session.is_closed else self.session
+        if session is None or not session.subscriptions.subscriptions:
+            code = StatusCodes.BadNoSubscription if session else StatusCodes.BadSessionClosed
             while self._publish_requests:
                 waiting = self._publish_requests.popleft()
                 self._send_fault(waiting.requesthdr, waiting.seqhdr, code)
-        return True
 
     def send_response(self, *arguments: Any, **options: Any) -> None:
         if self._transport.get_write_buffer_size() > limits.UNSENT_BYTES:
@@ -147,6 +156,7 @@ class Channel(UaProcessor):
         self, kind: ua.NodeId, header: ua.RequestHeader, seqhdr: ua.SequenceHeader, body: Buffer
     ) -> None:
         service = _SERVICES.get(id_of(kind))
+        expires_s = self._age.expiry_s(header, is_call=service == "Call")
         if self.session and (self.session.connection is not self or self.session.is_closed):
             self.session = None
         response: Any
@@ -169,7 +179,7 @@ class Channel(UaProcessor):
             response = ua.BrowseNextResponse(Parameters=ua.BrowseNextResult(pages))
         else:
             if service not in _DISCOVERY:
-                await self._active_session(header)
+                (await self._active_session(header)).request_expires_s = expires_s
             await self._process_message(kind, header, seqhdr, body)
             return
         self.send_response(header.RequestHandle, seqhdr, response)
@@ -199,6 +209,7 @@ class Channel(UaProcessor):
         if self.session:
             raise RefusedError(StatusCodes.BadTooManySessions, "a connection has only one session")
         if self._client:
+            self._services.security.check_standing(self._client)
             _check_application(self._client, parameters)
         session = self.session = await open_session(self._services, self.address, self._client)
         session.connection = self

@@ -25,7 +25,7 @@ from acei.gateways.opcua.nodes import (
 )
 from acei.interlocking.alarms import AlarmSpec
 from acei.interlocking.tags import TAG_KINDS
-from acei.journal.records import Alarm, Event
+from acei.journal.records import Alarm
 
 ALARM_TYPE = "StationAlarmType"
 ALARM_FOLDER = "alarms"
@@ -126,11 +126,10 @@ def field_variant(fields: Fields, path: str) -> ua.Variant:
 
 
 class Conditions:
-    """The hub's alarms as events. Their state is the hub's; only comments are kept here."""
+    """The hub's alarms as they are now: their last change, or a later change of quality."""
 
     def __init__(self, hub: Hub) -> None:
         self._hub = hub
-        self._comments: dict[str, tuple[bytes, str]] = {}
         self._started_at = self.quality_changed_at = datetime.now(UTC)
 
     def retained(self) -> list[Fields]:
@@ -138,49 +137,48 @@ class Conditions:
         return [self.fields(alarm) for alarm in alarms if alarm.active or not alarm.acknowledged]
 
     def fields(self, alarm: Alarm) -> Fields:
-        changes = (alarm.raised_at, alarm.cleared_at, alarm.acknowledged_at)
-        time = max(filter(None, changes), default=self._started_at)
-        raising, comment = self._comments.get(alarm.spec.id, (b"", ""))
-        state = _digest(changes, alarm.active, alarm.acknowledged, self.quality_changed_at)
-        quality = StatusCodes.Good if self._hub.status.alive else StatusCodes.BadOutOfService
-        return {
-            **_constant_fields(alarm.spec, time),
-            **_two_states("ActiveState", alarm.active, "Active", "Inactive"),
-            **_two_states("AckedState", alarm.acknowledged, "Acknowledged", "Unacknowledged"),
-            "EventId": _raising(alarm) + state[:4],
-            "Retain": alarm.active or not alarm.acknowledged,
-            "Quality": ua.StatusCode(quality),
-            "Quality/SourceTimestamp": self.quality_changed_at,
-            "Comment": comment if alarm.acknowledged and raising == _raising(alarm) else "",
-            "Comment/SourceTimestamp": alarm.acknowledged_at,
-            "ClientUserId": alarm.acknowledged_by,
-            "AckedState/TransitionTime": (
-                alarm.acknowledged_at if alarm.acknowledged else alarm.raised_at
-            ),
-            "ActiveState/TransitionTime": alarm.raised_at if alarm.active else alarm.cleared_at,
-            "Chattering": alarm.chattering,
-            "RaisedAt": alarm.raised_at,
-            "ClearedAt": alarm.cleared_at,
+        fields = change_fields(alarm, self._started_at)
+        alive, changed_at = self._hub.status.alive, self.quality_changed_at
+        if alive and (changed_at == self._started_at or changed_at < fields["Time"]):
+            return fields
+        return fields | {
+            "EventId": _raising(alarm) + _digest(fields["EventId"], changed_at)[:4],
+            "Quality": ua.StatusCode(StatusCodes.Good if alive else StatusCodes.BadOutOfService),
+            "Quality/SourceTimestamp": changed_at,
         }
 
-    def set_comment(self, alarm: Alarm, comment: str) -> None:
-        self._comments[alarm.spec.id] = (_raising(alarm), comment)
+
+def change_fields(alarm: Alarm, otherwise: datetime) -> Fields:
+    """The event for an alarm's last change. `otherwise` is the time of one that has had none.
+
+    It depends on the journal's record alone, so it is the same live and from history.
+    """
+    changes = (alarm.raised_at, alarm.cleared_at, alarm.acknowledged_at)
+    time = max(filter(None, changes), default=otherwise)
+    return {
+        **_constant_fields(alarm.spec, time),
+        **_two_states("ActiveState", alarm.active, "Active", "Inactive"),
+        **_two_states("AckedState", alarm.acknowledged, "Acknowledged", "Unacknowledged"),
+        "EventId": _raising(alarm) + _digest(*changes, alarm.active, alarm.acknowledged)[:4],
+        "Retain": alarm.active or not alarm.acknowledged,
+        "Quality": ua.StatusCode(StatusCodes.Good),
+        "Quality/SourceTimestamp": alarm.raised_at or time,
+        "Comment": alarm.comment,
+        "Comment/SourceTimestamp": alarm.acknowledged_at,
+        "ClientUserId": alarm.acknowledged_by,
+        "AckedState/TransitionTime": (
+            alarm.acknowledged_at if alarm.acknowledged else alarm.raised_at
+        ),
+        "ActiveState/TransitionTime": alarm.raised_at if alarm.active else alarm.cleared_at,
+        "Chattering": alarm.chattering,
+        "RaisedAt": alarm.raised_at,
+        "ClearedAt": alarm.cleared_at,
+    }
 
 
 def is_current_event(alarm: Alarm, event_id: bytes) -> bool:
     """Whether the event is of this raising: an old event must not acknowledge a new alarm."""
     return event_id[:_RAISING_BYTES] == _raising(alarm)
-
-
-def journal_fields(spec: AlarmSpec, event: Event) -> Fields:
-    """A past change. The journal records the change alone, so the other state is left null."""
-    fields = _constant_fields(spec, event.time) | {"EventId": _digest(event.id, event.time)}
-    if event.value != "acknowledged":
-        fields |= _two_states("ActiveState", event.value == "raised", "Active", "Inactive")
-    if event.value != "cleared":
-        acknowledged = event.value == "acknowledged"
-        fields |= _two_states("AckedState", acknowledged, "Acknowledged", "Unacknowledged")
-    return fields | {"ClientUserId": event.user}
 
 
 def refresh_fields(event_type: int) -> Fields:
@@ -231,7 +229,8 @@ def _raising(alarm: Alarm) -> bytes:
 
 
 def _digest(*parts: object) -> bytes:
-    return hashlib.blake2s(repr(parts).encode(), digest_size=16).digest()
+    plain = [part.timestamp() if isinstance(part, datetime) else part for part in parts]
+    return hashlib.blake2s(repr(plain).encode(), digest_size=16).digest()
 
 
 def _field_node(owner: str, path: str, *more: Reference) -> Node:

@@ -1,12 +1,13 @@
 """The Call service. Every call is told who makes it, which asyncua's callbacks are not."""
 
-from typing import Any, Protocol
+from dataclasses import dataclass
+from typing import Any
 
 from asyncua import ua
 from asyncua.ua import ObjectIds, StatusCodes, VariantType
 
 from acei.files.problems import quote
-from acei.gateways.access import LONGEST_COMMAND, Access, permits
+from acei.gateways.access import LONGEST_COMMAND, permits
 from acei.gateways.hub import Hub
 from acei.gateways.opcua import limits
 from acei.gateways.opcua.conditions import ALARM_PREFIX, is_current_event
@@ -16,6 +17,7 @@ from acei.gateways.opcua.publisher import Publisher
 from acei.gateways.opcua.refusals import log_refusal
 from acei.gateways.opcua.signatures import DUTIES, SIGNATURES, WHY, Signature
 from acei.gateways.opcua.subscriptions import Subscriptions
+from acei.gateways.site import Site
 from acei.gateways.users import User
 from acei.interlocking.commands import CommandError
 from acei.interlocking.definition import UnknownTagError
@@ -26,10 +28,12 @@ _REFRESH_INPUTS = {
 }
 
 
-class Caller(Protocol):
+@dataclass(frozen=True, slots=True)
+class Caller:
     name: str  # the client's address
     person: User | None  # only ever set on an encrypted channel with a trusted certificate
     subscriptions: Subscriptions
+    expires_s: float  # when it gives up on this call
 
 
 class _WrongArgumentsError(Exception):
@@ -38,8 +42,8 @@ class _WrongArgumentsError(Exception):
 
 
 class Methods:
-    def __init__(self, hub: Hub, publisher: Publisher, access: Access, commands: bool) -> None:
-        self._hub, self._publisher, self._access = hub, publisher, access
+    def __init__(self, hub: Hub, publisher: Publisher, site: Site, commands: bool) -> None:
+        self._hub, self._publisher, self._site = hub, publisher, site
         self._takes_commands = commands
 
     async def call(self, caller: Caller, request: ua.CallMethodRequest) -> ua.CallMethodResult:
@@ -91,13 +95,17 @@ class Methods:
         words = (signature.verb, str(owner.id).partition(".")[2], given.get("Setting", ""))
         text = given.get("Command", " ".join(filter(None, words)))
         user = self._commander(caller, text)
-        answer = await self._access.command(self._hub, user, text, given.get("Reason"))
+        answer = await self._site.access.command(
+            self._hub, user, text, given.get("Reason"), caller.expires_s
+        )
         return answer.accepted, list(answer.reasons)
 
     def _commander(self, caller: Caller, text: str) -> User:
         user = caller.person
         if not self._takes_commands:
             cause = "the site file does not say 'commands: true'"
+        elif withdrawn := self._site.withdrawn("opcua.commands: true"):
+            cause = withdrawn
         elif user is None:
             cause = "commands need a named user on an encrypted channel"
         elif not permits(user.role, text):
@@ -132,11 +140,8 @@ class Methods:
             raise limits.refusal(StatusCodes.BadEventIdUnknown)
         if alarm.acknowledged:
             raise limits.refusal(StatusCodes.BadConditionBranchAlreadyAcked)
-        # Set first, since the event that carries it may come before the answer.
-        self._publisher.conditions.set_comment(alarm, comment or "")
-        answer = await self._access.command(self._hub, user, text, comment)
+        answer = await self._site.access.command(self._hub, user, text, comment, caller.expires_s)
         if not answer.accepted:
-            self._publisher.conditions.set_comment(alarm, "")
             log_refusal(caller.name, f"{quote(text)} refused: {'; '.join(answer.reasons)}")
             raise limits.refusal(StatusCodes.BadRequestNotAllowed)
 

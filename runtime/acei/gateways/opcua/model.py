@@ -30,9 +30,10 @@ from acei.interlocking.tags import TAG_KINDS, Tag, TagKind
 
 STATION = "station"
 
-# Named after the attributes of the hub's ScanStatus and DeviceStatus.
+# Named after the attributes of the hub's ScanStatus and DeviceStatus, but for `proved`.
 SCAN_FIGURES = {
     "alive": (BOOLEAN, "The scan is being heard from"),
+    "proved": (BOOLEAN, "The logic comes from a built file whose proof passed"),
     "number": (ObjectIds.UInt64, "The number of the last scan"),
     "period_ms": (COUNT, "The scan's period"),
     "overruns": (COUNT, "Cycles skipped because a scan ran late"),

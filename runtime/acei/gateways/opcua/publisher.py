@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Protocol
 
 from acei.gateways.hub import Hub, Update
-from acei.gateways.opcua.conditions import ALARM_PREFIX, FIELDS, Conditions, Fields
+from acei.gateways.opcua.conditions import ALARM_PREFIX, FIELDS, Conditions, Fields, change_fields
 from acei.gateways.opcua.model import DEVICE_FIGURES, SCAN_FIGURES, device_nodes
 from acei.gateways.opcua.nodes import Id
 from acei.gateways.opcua.space import Space
@@ -42,16 +42,14 @@ class Publisher:
 
     def on_update(self, update: Update) -> None:
         self._add_new_devices()
+        self._offer(change_fields(event.alarm, event.time) for event in update.alarm_events)
         if update.status.alive != self._alive:
             self._alive = update.status.alive
             self.conditions.quality_changed_at = datetime.now(UTC)
             self._sample(self._watchers)
-            changing = {event.alarm.spec.id for event in update.alarm_events}
-            retained = self.conditions.retained()
-            self._offer(each for each in retained if each["ConditionName"] not in changing)
+            self._offer(self.conditions.retained())
         for changed in (update.tags, update.analogues, self._figures):
             self._sample(changed)
-        self._offer(self.conditions.fields(event.alarm) for event in update.alarm_events)
         for event in update.alarm_events:
             self._sample(f"{ALARM_PREFIX}{event.alarm.spec.id}/{path}" for path in FIELDS)
 

@@ -9,6 +9,7 @@ from asyncua.ua import MessageSecurityMode, StatusCodes
 from cryptography import x509
 
 from acei.files.problems import quote
+from acei.gateways.file_version import Version, file_version
 from acei.gateways.opcua.pki import (
     Identity,
     Pki,
@@ -35,7 +36,8 @@ _TRANSPORT = "http://opcfoundation.org/UA-Profile/Transport/uatcp-uasc-uabinary"
 @dataclass(frozen=True, slots=True)
 class TrustedClient:
     certificate: x509.Certificate
-    path: Path  # in the trusted folder; once it is gone, so is the trust
+    path: Path  # in the trusted folder
+    version: Version
 
 
 class Security:
@@ -98,12 +100,21 @@ class Security:
             cause = "its certificate is missing or cannot be read"
             raise RefusedError(StatusCodes.BadSecurityChecksFailed, cause) from None
 
+    def check_standing(self, client: TrustedClient) -> None:
+        """Raises if the certificate that opened a channel would not open one now."""
+        cause = defect(client.certificate)
+        is_untouched = file_version(client.path) == client.version
+        if not (cause or is_untouched or client.certificate in self._pki.trusted().values()):
+            cause = "is no longer trusted"
+        if cause:
+            raise RefusedError(StatusCodes.BadSessionClosed, f"its certificate {cause}")
+
     def _trusted(self, certificate: x509.Certificate) -> TrustedClient:
         cause = defect(certificate)
         if not cause:
             for path, trusted in self._pki.trusted().items():
                 if trusted == certificate:
-                    return TrustedClient(certificate, path)
+                    return TrustedClient(certificate, path, file_version(path))
             cause = f"is not trusted; {self._way_to_trust(certificate)}"
         message = f"certificate {describe(certificate)} {cause}"
         raise RefusedError(StatusCodes.BadSecurityChecksFailed, message)

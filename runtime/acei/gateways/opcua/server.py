@@ -8,6 +8,7 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import NoReturn
 
 from asyncua.server.binary_server_asyncio import OPCUAProtocol
 from asyncua.server.internal_server import InternalServer, ServerDesc
@@ -24,6 +25,7 @@ from acei.gateways.opcua.methods import Methods
 from acei.gateways.opcua.model import station_nodes
 from acei.gateways.opcua.pki import Pki, defect
 from acei.gateways.opcua.publisher import Publisher
+from acei.gateways.opcua.refusals import RefusedError, log_refusal
 from acei.gateways.opcua.security import Security
 from acei.gateways.opcua.sessions import Services
 from acei.gateways.opcua.settings import OpcUaSettings
@@ -33,6 +35,8 @@ from acei.gateways.opcua.values import Values
 from acei.gateways.site import Site
 from acei.interlocking.alarms import AlarmSpec
 from acei.interlocking.definition import Interlocking
+
+_CHECK_STANDING_EVERY_S = 0.5
 
 _log = logging.getLogger(__name__)
 
@@ -53,9 +57,11 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
     library.endpoints = services.security.endpoints(url)
     library._known_servers[services.security.server_uri] = ServerDesc(library.endpoints[0].Server)
     unsubscribe = hub.subscribe(services.publisher.on_update)
+    watching = asyncio.create_task(_end_groundless_sessions(services))
     try:
         yield url
     finally:
+        watching.cancel()
         unsubscribe()
         listener.close()
         for transport in list(library.asyncio_transports):
@@ -63,6 +69,20 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
         for session in services.sessions:
             await session.close_session()
         await listener.wait_closed()
+
+
+async def _end_groundless_sessions(services: Services) -> NoReturn:
+    """Each request is checked too, but a subscriber is sent values without making any."""
+    while True:
+        await asyncio.sleep(_CHECK_STANDING_EVERY_S)
+        for session in services.sessions:
+            try:
+                session.check_standing()
+            except RefusedError as error:
+                log_refusal(session.name, f"refused: {error}")
+                await session.close_session()
+                if isinstance(session.connection, Channel):
+                    session.connection.refuse_idle_publishes()
 
 
 class _Connection(OPCUAProtocol):
@@ -120,7 +140,7 @@ async def _services(hub: Hub, site: Site, settings: OpcUaSettings) -> Services:
     library = InternalServer()
     library.max_connections = settings.max_sessions + limits.SPARE_CONNECTIONS
     library.private_key = security.identity and security.identity.key
-    methods = Methods(hub, publisher, site.access, settings.commands)
+    methods = Methods(hub, publisher, site, settings.commands)
     history = History(hub, space)
     return Services(
         library, publisher, history, methods, security, site.access, settings.max_sessions

@@ -13,7 +13,7 @@ from acei.files.problems import quote
 from acei.gateways.access import Access, LoginError
 from acei.gateways.opcua import browsing, limits
 from acei.gateways.opcua.history import History
-from acei.gateways.opcua.methods import Methods
+from acei.gateways.opcua.methods import Caller, Methods
 from acei.gateways.opcua.nodes import id_of
 from acei.gateways.opcua.publisher import Publisher
 from acei.gateways.opcua.refusals import RefusedError
@@ -47,6 +47,7 @@ class Session(InternalSession):
         self.person: User | None = None
         self.client = client  # None on an unencrypted channel
         self.connection: object | None = None  # the only one that may use it
+        self.request_expires_s = 0.0  # when the client gives up on the request being served
         self._services = services
         # asyncua's own tokens count up from 1000.
         self.auth_token = ua.NodeId(secrets.token_bytes(32), 1)
@@ -85,12 +86,12 @@ class Session(InternalSession):
         return ua.ActivateSessionResult(self.nonce)
 
     def check_standing(self) -> None:
-        """Raises if the user or the certificate has been withdrawn since the login."""
+        """Raises if the user or the certificate would no longer be let in."""
         if self.person and not self._services.access.is_current(self.person):
             cause = f"user {quote(self.person.name)} has been changed or removed"
             raise RefusedError(StatusCodes.BadSessionClosed, cause)
-        if self.client and not self.client.path.exists():
-            raise RefusedError(StatusCodes.BadSessionClosed, "its certificate is no longer trusted")
+        if self.client:
+            self._services.security.check_standing(self.client)
 
     async def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
         limits.check_count(params.NodesToRead, limits.NODES_PER_READ)
@@ -121,7 +122,8 @@ class Session(InternalSession):
 
     async def call(self, params: list[ua.CallMethodRequest]) -> list[ua.CallMethodResult]:
         limits.check_count(params, limits.METHODS_PER_CALL)
-        return [await self._services.methods.call(self, request) for request in params]
+        caller = Caller(self.name, self.person, self.subscriptions, self.request_expires_s)
+        return [await self._services.methods.call(caller, request) for request in params]
 
     def _credentials(self, token: ua.UserNameIdentityToken) -> tuple[str, str]:
         try:

@@ -103,6 +103,9 @@ class Values:
         status, now = self._hub.status, datetime.now(UTC)
         if not status.alive and name != "scan.alive":
             return failure(StatusCodes.BadOutOfService, now)
+        if name == "scan.proved":
+            proved = variant(self._hub.interlocking.proved, node.data_type)
+            return ua.DataValue(proved, SourceTimestamp=self._started_at)
         owners = {"scan": status} | {f"device.{each.name}": each for each in status.devices}
         value = getattr(owners.get(name.rpartition(".")[0]), node.name, None)
         if value is None:

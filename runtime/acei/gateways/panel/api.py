@@ -3,6 +3,8 @@
 import asyncio
 import hashlib
 import json
+import math
+import time
 from collections.abc import Awaitable
 from dataclasses import asdict
 from functools import cached_property
@@ -14,11 +16,13 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationErro
 from acei.diagram.layout import lay_out
 from acei.diagram.svg import to_svg
 from acei.gateways.access import LONGEST_COMMAND, RIGHTS, Access, LoginError, RateLimit
-from acei.gateways.hub import Hub
+from acei.gateways.hangup import has_hung_up
+from acei.gateways.hub import EXPIRED, Hub
 from acei.gateways.panel.description import describe
 from acei.gateways.panel.live import Feed
 from acei.gateways.panel.sessions import Sessions
 from acei.gateways.panel.settings import PanelSettings
+from acei.gateways.panel.stamps import Stamps
 from acei.gateways.users import User
 from acei.interlocking.commands import CommandError
 from acei.interlocking.definition import UnknownTagError
@@ -28,6 +32,7 @@ from acei.sim.instructor import Instructor
 MOST_PAGES = 50
 MOST_EVENTS = 1000
 GUEST = "demo"
+STAMP_HEADER = "Acei-Stamp"
 _QUERY_BURST, _QUERY_EVERY_S = 100, 0.025  # for each user: questions that the scan has to answer
 _PING_S = 20
 
@@ -69,6 +74,7 @@ class Api:
     def __init__(self, hub: Hub, settings: PanelSettings, access: Access) -> None:
         self._hub, self._settings, self._access = hub, settings, access
         self._sessions = Sessions(access)
+        self._stamps = Stamps()
         self._sockets: set[web.WebSocketResponse] = set()
         self._queries = RateLimit(_QUERY_BURST, _QUERY_EVERY_S)
         self._description = json.dumps(describe(hub))
@@ -83,6 +89,7 @@ class Api:
             web.get("/api/station", self._station),
             web.get("/api/diagram.svg", self._drawing),
             web.get("/api/live", self._live),
+            web.get("/api/stamp", self._stamp),
             web.get("/api/command", self._look_up),
             web.post("/api/command", self._command),
             web.get("/api/why", self._why),
@@ -183,11 +190,23 @@ class Api:
             return web.json_response(None)
         return web.json_response(asdict(command))
 
+    async def _stamp(self, request: web.Request) -> web.Response:
+        self._user(request)
+        return web.json_response(self._stamps.issue())
+
+    async def _expiry_s(self, request: web.Request) -> float:
+        """When this action's time is up. One with no stamp is good while its client waits."""
+        if stamp := request.headers.get(STAMP_HEADER):
+            return self._stamps.expiry_s(stamp)
+        return EXPIRED if await has_hung_up(request.transport) else math.inf
+
     async def _command(self, request: web.Request) -> web.Response:
-        user, form = self._user(request), await _read(request, _Command)
+        self._user(request)
+        form, expires_s = await _read(request, _Command), await self._expiry_s(request)
+        user = self._user(request)  # again, since the body may have been long in coming
         if not self._settings.login:
             user = User(GUEST, form.role)
-        answer = await self._access.command(self._hub, user, form.text, form.reason)
+        answer = await self._access.command(self._hub, user, form.text, form.reason, expires_s)
         return web.json_response(asdict(answer))
 
     async def _why(self, request: web.Request) -> web.Response:
@@ -225,7 +244,10 @@ class Api:
     async def _perform(self, request: web.Request) -> web.Response:
         if not RIGHTS[self._asker(request).role].verbs:
             raise web.HTTPForbidden(text="a viewer may not work the plant")
-        form = await _read(request, _Text)
+        form, expires_s = await _read(request, _Text), await self._expiry_s(request)
+        self._user(request)
+        if time.monotonic() > expires_s:
+            raise web.HTTPBadRequest(text="the action came too late; give it again")
         return web.json_response(asdict(await _reachable(self._instructor().perform(form.text))))
 
 

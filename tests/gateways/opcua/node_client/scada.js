@@ -43,6 +43,19 @@ function setRoute(session, id) {
   return session.call({ objectId: id("station"), methodId: id("station.Command"), inputArguments });
 }
 
+// The link is cut as the call leaves, and mended after the call's time limit.
+async function callLate(session, id) {
+  const inputArguments = [text("route S1-S7"), text("")];
+  const methodsToCall = [{ objectId: id("station"), methodId: id("station.Command"), inputArguments }];
+  const request = new ua.CallRequest({ requestHeader: { timeoutHint: 1000 }, methodsToCall });
+  await ask("cut the link");
+  const transact = promisify(session.performMessageTransaction).bind(session);
+  const calling = transact(request).catch(() => null);
+  await new Promise((resolve) => setTimeout(resolve, request.requestHeader.timeoutHint + 500));
+  await ask("mend the link");
+  await calling;
+}
+
 async function operate(session, id) {
   const start = new Date(Date.now() - 60_000);
   const names = async (node) => (await session.browse(node)).references.map((r) => r.browseName.name);
@@ -104,6 +117,7 @@ async function main() {
   seen.takeOver = await failure(other.reactivateSession(stolen));
 
   await operate(session, id);
+  await callLate(session, id);
   await session.close();
   console.log(`seen: ${JSON.stringify(seen)}`);
 }

@@ -4,6 +4,10 @@ import { change } from "./state.js";
 import { t } from "./texts.js";
 
 const TIMEOUT_MS = 15000;
+const STAMP_TIMEOUT_MS = 4000;
+// These act on the station. The gateway refuses one whose stamp is old, so an action that a broken
+// link has held back is not carried out after the page has given up on it.
+const ACTIONS = ["command", "instructor/action"];
 
 async function request(path, options) {
   let response;
@@ -20,8 +24,12 @@ export function get(path, query) {
   return request(query ? `${path}?${new URLSearchParams(query)}` : path);
 }
 
-export function post(path, body = {}) {
+export async function post(path, body = {}) {
   const headers = { "Content-Type": "application/json" };
+  if (ACTIONS.includes(path)) {
+    const signal = AbortSignal.timeout(STAMP_TIMEOUT_MS);
+    headers["Acei-Stamp"] = await request("stamp", { signal });
+  }
   return request(path, { method: "POST", headers, body: JSON.stringify(body) });
 }
 
