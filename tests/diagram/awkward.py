@@ -3,6 +3,7 @@
 The first letter of a point's or signal's name may give its kind.
 """
 
+import itertools
 import random
 import re
 
@@ -211,3 +212,38 @@ def terminus(platforms):
 
 
 LAYOUTS["terminus"] = terminus(18)
+
+
+def throat(seed, tracks, connections):
+    """Parallel tracks, crossed at random by ladders of slips and by scissors crossovers."""
+    chance = random.Random(seed)
+    numbers = itertools.count(1)
+    unfinished = [f"L{track} a{track} S{track}>" for track in range(tracks)]
+    layout = []
+
+    def insert(track, before, after):
+        layout.append(f"{unfinished[track]} {before}")
+        unfinished[track] = after
+
+    def point(track, is_facing):
+        name = next(numbers)
+        insert(track, *(f"{name}.toe", f"{name}.normal")[:: 1 if is_facing else -1])
+        return f"{name}.reverse"
+
+    for _ in range(connections):
+        first, last = chance.sample(range(tracks), 2)
+        step = 1 if last > first else -1
+        leg = point(first, True)
+        if chance.random() < 0.3:
+            other, diamond = point(first + step, True), f"x{next(numbers)}"
+            unfinished[first] += chance.choice(["", f" m{diamond}", f" <Z{diamond} m{diamond}"])
+            layout.append(f"{leg} {diamond} {point(first + step, False)}")
+            layout.append(f"{other} {diamond} {point(first, False)}")
+            continue
+        for track in range(first + step, last, step):
+            slip = f"{chance.choice('dds')}{next(numbers)}"
+            insert(track, f"{slip}.a1", f"{slip}.b1")
+            layout.append(f"{leg} {slip}.a2")
+            leg = f"{slip}.b2"
+        layout.append(f"{leg} {point(last, False)}")
+    return layout + [f"{start} <P{n} t{n} B{n}" for n, start in enumerate(unfinished)]

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from acei.diagram.svg import svg_element
-from tests.diagram.awkward import LAYOUTS, write_station
+from tests.diagram.awkward import LAYOUTS, throat, write_station
 from tests.diagram.geometry import TRACK_GAP, check, level, segments, symbol
 
 
@@ -37,6 +37,24 @@ def test_platforms_lie_side_by_side_with_buffers_and_signals_in_line(name, tmp_p
     assert {b - a for a, b in pairwise(sorted(buffer.y for buffer in buffers))} == {TRACK_GAP}
     starters = [s for s in diagram.symbols if s.kind == "signal" and s.name not in ("S1", "S2")]
     assert len({signal.x for signal in starters}) == 1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_throat_of_slips_and_scissors_has_level_tracks_and_no_kinks(seed, tmp_path):
+    tracks = 3 + seed % 3
+    _, diagram = check(write_station(tmp_path, "throat", throat(seed, tracks, 7)))
+    for track in range(tracks):
+        assert is_straight(diagram, place(diagram, f"L{track}"), place(diagram, f"B{track}"))
+    levels = {a[1] for _, a, b in segments(diagram) if a[1] == b[1]}
+    assert len(levels) == tracks
+
+
+def test_a_slip_is_level_along_its_track_whichever_way_it_is_written(tmp_path):
+    layout = ["L1 a S1> 1.toe", "1.normal b L2", "L3 c S3> d.a2", "d.b2 e L4", "1.reverse d.a1"]
+    layout += ["d.b1 2.reverse", "L5 f 2.normal", "2.toe g L6"]
+    _, diagram = check(write_station(tmp_path, "slip", layout))
+    assert is_straight(diagram, place(diagram, "L3"), place(diagram, "L4"))
+    assert is_straight(diagram, place(diagram, "1"), place(diagram, "2"))
 
 
 def test_a_short_spur_is_not_drawn_out_to_a_distant_buffer(tmp_path):

@@ -43,9 +43,9 @@ def test_over_a_hundred_points_lie_on_six_straight_tracks(tmp_path):
     assert [b - a for a, b in pairwise(heights)] == [TRACK_GAP] * 5
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 53, 58, 59, 82, 89])
 def test_legs_joined_at_random(seed, tmp_path):
-    check(write_station(tmp_path, "tangle", tangle(seed, 1 + seed // 2)))
+    check(write_station(tmp_path, "tangle", tangle(seed, 1 + seed % 12)))
 
 
 @pytest.mark.parametrize("prefix", ["", "P100051"])
@@ -81,6 +81,12 @@ def test_a_road_runs_straight_across_its_tracks(tmp_path):
     )
     one, other = (s for s in check(path)[1].symbols if s.kind == "crossing")
     assert (one.x, other.y - one.y) == (other.x, TRACK_GAP)
+
+
+def test_two_roads_may_cross_one_section(tmp_path):
+    roads = {"PL1": {"section": "b"}, "PL2": {"section": "b"}}
+    diagram = check(write_station(tmp_path, "plain_line", level_crossings=roads))[1]
+    assert symbol(diagram, "PL1").x < symbol(diagram, "PL2").x
 
 
 def test_track_behind_several_points_of_one_section_follows_them_all(tmp_path):

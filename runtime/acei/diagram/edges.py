@@ -32,6 +32,7 @@ class Fork(NamedTuple):
     point: str
     normal: int
     reverse: int
+    reverse_is_up: bool | None = None  # None leaves the side open
 
 
 @dataclass(eq=False)
@@ -46,12 +47,17 @@ class Node:
     edges: list[Edge] = field(default_factory=list)
     time: float = 0  # roughly how far to the right; only the order counts
     run: int = ROW  # how far its diagonals advance in one row
+    flattest_run: int = 0  # where one of them has a slope of its own
     forks: list[Fork] = field(default_factory=list)
     ways: list[tuple[HalfWay, HalfWay]] = field(default_factory=list)  # through a slip
 
     @property
     def is_junction(self) -> bool:
         return len(self.edges) > 2
+
+    @property
+    def widest_run(self) -> int:
+        return max(self.run, self.flattest_run)
 
     @property
     def is_cross(self) -> bool:

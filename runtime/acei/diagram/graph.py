@@ -9,6 +9,7 @@ from itertools import groupby
 
 from acei.diagram.compounds import join_compounds, join_outside_slips
 from acei.diagram.edges import Edge, Fork, Mark, Node, leads_to
+from acei.station.diagram_hints import DiagramHints
 from acei.station.model import Distant, Station
 from acei.station.track import End, Stretch
 
@@ -16,7 +17,10 @@ from acei.station.track import End, Stretch
 def connected_parts(station: Station) -> list[list[Edge]]:
     """The edges of each part of the station that can be drawn apart from the others."""
     nodes: dict[tuple[str, str], Node] = {}
-    crossings = {s: name for name, road in station.crossings.items() for s in road.sections}
+    crossings: dict[str, list[str]] = defaultdict(list)
+    for name, road in station.crossings.items():
+        for section in road.sections:
+            crossings[section].append(name)
     distants: dict[int, list[Distant]] = defaultdict(list)
     for distant in station.distants.values():
         distants[distant.place.stretch].append(distant)
@@ -40,11 +44,23 @@ def connected_parts(station: Station) -> list[list[Edge]]:
             node.forks = [Fork(node.name, legs.index("normal"), legs.index("reverse"))]
     edges = join_compounds(station, edges)
     _add_diamonds(station, edges)
-    return _parts(join_outside_slips(edges))
+    edges = join_outside_slips(edges)
+    _give_sides(edges, station.diagram)
+    return _parts(edges)
+
+
+def _give_sides(edges: list[Edge], hints: DiagramHints) -> None:
+    """A three-way point's first reverse leg is its left one, unless a hint says otherwise."""
+    sides = {name.lower(): side == "up" for name, side in hints.branches.items()}
+    for node in {node for edge in edges for node in (edge.left, edge.right)}:
+        for number, fork in enumerate(node.forks):
+            left_is_up = (node.edges[fork.reverse].left is node) != hints.mirror
+            usual = left_is_up == (number == 0) if node.kind == "three_way" else None
+            node.forks[number] = fork._replace(reverse_is_up=sides.get(fork.point.lower(), usual))
 
 
 def _marks(
-    station: Station, stretch: Stretch, distants: list[Distant], crossings: dict[str, str]
+    station: Station, stretch: Stretch, distants: list[Distant], crossings: dict[str, list[str]]
 ) -> list[Mark]:
     """Takes each level crossing out of `crossings`, so that it is drawn once for each section."""
 
@@ -78,8 +94,8 @@ def _marks(
     result = []
     for mark, _ in groupby(marks):
         result.append(mark)
-        if mark.kind == "section" and mark.name in crossings:
-            result += [Mark("crossing", crossings.pop(mark.name)), mark]
+        for road in crossings.pop(mark.name, ()) if mark.kind == "section" else ():
+            result += [Mark("crossing", road), mark]
     return result
 
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from acei.diagram.edges import Edge, Node
+from acei.diagram.levelling import level_edges
 from acei.diagram.linear import Axis
-from acei.station.track import Leg
 
 _ROUGH_WIDTHS = {"section": 45, "signal": 30, "distant": 30, "derailer": 20, "crossing": 20}
 _ROUGH_DIAGONAL = 60
@@ -80,7 +80,7 @@ class Plan:
 
 def make_plan(edges: list[Edge]) -> Plan:
     nodes = list(dict.fromkeys(node for edge in edges for node in (edge.left, edge.right)))
-    through = {node: _straight_through(node) for node in nodes}
+    through = level_edges(edges)
     lanes = []
     lane_of: dict[Edge, Lane] = {}
     for edge in edges:
@@ -100,45 +100,6 @@ def make_plan(edges: list[Edge]) -> Plan:
     plan = Plan(sorted(lanes, key=lambda lane: lane.rank), joints, lane_of, _roads(edges))
     _order_roughly(plan)
     return plan
-
-
-def _straight_through(node: Node) -> list[Edge]:
-    """The two edges that pass a node without bending."""
-    if node.is_cross:
-        return min(node.edges[:2], node.edges[2:], key=lambda road: _ends_in_turnouts(road, node))
-    if node.kind == "three_way":
-        return node.edges[:2]
-    if node.kind != "point":
-        return []
-    toe, normal, reverse = node.edge_at("toe"), node.edge_at("normal"), node.edge_at("reverse")
-    # Where the normal leg is a crossover and the reverse leg is the track, draw it so.
-    swap = (
-        normal.bare and _far_leg(normal, node) == "reverse" and _far_leg(reverse, node) == "normal"
-    )
-    return [toe, reverse if swap else normal]
-
-
-def _ends_in_turnouts(road: list[Edge], cross: Node) -> tuple[int, int]:
-    """How much a road looks like a connection between tracks, and not like a track.
-
-    That is how many of its ends are reverse legs: at the next points, and followed to its end.
-    """
-    at_once = in_the_end = 0
-    for edge in road:
-        node = cross
-        at_once += _far_leg(edge, node) == "reverse"
-        while (node := edge.beyond(node)).is_cross or edge.leg_at(node) in ("toe", "normal"):
-            onward: Leg = "normal" if edge.leg_at(node) == "toe" else "toe"
-            edge = node.across(edge) if node.is_cross else node.edge_at(onward)
-        in_the_end += edge.leg_at(node) == "reverse"
-    return at_once, in_the_end
-
-
-def _far_leg(edge: Edge, node: Node) -> str | None:
-    """The leg at the other end of a stretch, across any diamonds and slips."""
-    while (node := edge.beyond(node)).is_cross:
-        edge = node.across(edge)
-    return edge.leg_at(node)
 
 
 def _roads(edges: list[Edge]) -> list[tuple[Edge, Edge]]:

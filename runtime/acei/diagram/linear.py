@@ -38,6 +38,17 @@ class Axis:
         self._excess[self.add(first)] += weight
         self._excess[self.add(second)] -= weight
 
+    def pull_beyond(self, first: Hashable, second: Hashable, distance: int, weight: int) -> None:
+        """Like `pull`, but it goes slack once they are within `distance`."""
+        further = (
+            first,
+            second,
+            distance,
+        )  # stands at whichever is further: `second`, or the limit
+        self.apart(first, further, distance)
+        self.apart(second, further, 0)
+        self.pull(first, further, weight)
+
     def align(self, one: Hashable, other: Hashable, weight: int) -> None:
         """Bring together two things that may stand in either order."""
         for thing in (one, other):

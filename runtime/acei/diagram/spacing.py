@@ -19,6 +19,7 @@ from acei.diagram.linear import Axis
 from acei.diagram.symbols import (
     ROAD,
     ROW,
+    Position,
     Symbol,
     end_symbol,
     point_symbol,
@@ -63,6 +64,11 @@ class Spacing:
         self.rows = {edge.left: lane.row for edge, lane in plan.lane_of.items()}
         self.rows |= {edge.right: lane.row for edge, lane in plan.lane_of.items()}
         self.rows |= {joint.node: joint.host.row for joint in plan.joints}
+        self.straight: set[Edge] = set()  # drawn as one line from node to node, whatever its slope
+        self.moved: dict[Node, Position] = {}  # diamonds, to where their straight roads cross
+        self._rows_of_tracks = {
+            lane.row + side for lane in plan.lanes if not lane.thin for side in (-1, 0, 1)
+        }
         self.ramps = _ramps(plan)
         self._corners = {node: edge for edge, node in self.ramps.items()}
         for joint in plan.joints:
@@ -76,6 +82,9 @@ class Spacing:
         self._keep_claims_apart()
         self._align_roads()
         self.x.solve()
+
+    def place(self, node: Node) -> Position:
+        return self.moved.get(node, (self.x[node], self.rows[node] * ROW))
 
     def slant(self, edge: Edge, node: Node) -> int:
         """The width of the diagonal between a node and the level part of one of its edges."""
@@ -97,8 +106,11 @@ class Spacing:
                 left, right = sorted((0, -direction * (TURN + _DIAGONAL)))
                 self._rows[row].append(_Claim(node, left, right))
             else:
-                x, half = direction * count * node.run, _half_diagonal(node)
-                self._rows[row].append(_Claim(node, x - half, x + half))
+                is_shared = row in self._rows_of_tracks and row not in (host.row, branch.row)
+                flattest = node.widest_run if is_shared else node.run
+                near = count * node.run - _half_diagonal(node)
+                far = count * flattest + _DIAGONAL * flattest // ROW
+                self._rows[row].append(_Claim(node, *sorted((direction * near, direction * far))))
 
     def _name_points(self, node: Node) -> None:
         """Each label goes where no leg is: most often across the track from the diagonal."""
@@ -138,6 +150,9 @@ class Spacing:
         level = 0 if is_diagonal else 2 * ROW + slips * (SLIP - ROW // 2)
         self.x.apart(edge.left, edge.right, sum(slants) + level)
         self.x.pull(edge.left, edge.right, 40 if lane.thin else 20 if is_diagonal else 2)
+        if lane.thin:  # so that slack is shared out, and no one connection has to bend
+            for halves in (3, 4, 6):
+                self.x.pull_beyond(edge.left, edge.right, sum(slants) * halves // 2, 60)
         if not posts:
             return
         span = edge.right.time - edge.left.time

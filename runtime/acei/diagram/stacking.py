@@ -29,9 +29,10 @@ def stack(plan: Plan, hints: DiagramHints) -> None:
         numbers = {lane: number for number, lane in enumerate(plan.lanes)}
         _give_rows(plan, lambda one, other: numbers[one] < numbers[other])
         return
-    with Solver(name="glucose4") as solver:
+    # Not Glucose, which overruns its memory when it is given more assumptions than variables.
+    with Solver(name="minisat22") as solver:
         order = _Order(solver, beside)
-        order.grant(list(_wishes(plan, hints, order)))
+        order.grant(list(dict.fromkeys(_wishes(plan, hints, order))))
         above = order.result()
     _shorten_dead_ends(plan, above)
     _give_rows(plan, above)
@@ -134,16 +135,14 @@ def _hinted(plan: Plan, hints: DiagramHints) -> Iterator[tuple[Lane, Lane]]:
     for lane in sorted(plan.lanes, key=_importance):
         tracks |= {name.lower(): lane for edge in lane.edges for name in edge.sections}
     yield from combinations([tracks[n.lower()] for n in hints.order if n.lower() in tracks], 2)
-    sides = {name.lower(): side for name, side in hints.branches.items()}
     for node in plan.nodes:
-        usual = ("left", "right") if node.kind == "three_way" else (None, None)
-        for fork, default in zip(node.forks, usual, strict=False):
-            if side := sides.get(fork.point.lower(), default):
-                normal, reverse = node.edges[fork.normal], node.edges[fork.reverse]
-                left_is_up = (reverse.left is node) != hints.mirror
-                is_up = side in ("up", "left" if left_is_up else "right")
-                lanes = plan.lane_of[reverse], plan.lane_of[normal]
-                yield lanes if is_up else lanes[::-1]
+        for fork in node.forks:
+            if fork.reverse_is_up is not None:
+                lanes = (
+                    plan.lane_of[node.edges[fork.reverse]],
+                    plan.lane_of[node.edges[fork.normal]],
+                )
+                yield lanes if fork.reverse_is_up else lanes[::-1]
 
 
 def _passing(plan: Plan, joint: Joint) -> list[Lane]:

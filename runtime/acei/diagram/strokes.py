@@ -1,10 +1,11 @@
 """Cuts the edges into strokes: one for each section, and one for each blade of a point."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
 from acei.diagram.edges import Edge, Node
+from acei.diagram.flyovers import flyovers, without
 from acei.diagram.lanes import Plan
 from acei.diagram.spacing import SLIP, TURN, Spacing
 from acei.diagram.symbols import ROW, Blade, Position, Stroke
@@ -14,16 +15,16 @@ from acei.station.track import End
 _JOINT = 1.5  # half of the gap between two sections
 _LEVEL_BLADE = 19  # a slanting one is a row high
 _SEAM = 0.5  # by which a blade overlaps the rest of its section
-_UNDERPASS = 9
 
 Lie = tuple[Blade, ...]
 
 
 def strokes_of(station: Station, plan: Plan, spacing: Spacing) -> Iterator[Stroke]:
-    underpasses = _underpasses(plan, spacing)
     of_points = {point.section for point in station.points.values()}
     uses = Counter(name for _, name in {(e.stretch, n) for e in plan.lane_of for n in e.sections})
+    turns = list(_turns(plan, spacing))
     paths = {edge: _path(edge, lane.row, spacing) for edge, lane in plan.lane_of.items()}
+    gaps = flyovers(paths, [turn.path for turn in turns])
     for edge, path in paths.items():
         stretch = station.track.stretches[edge.stretch]
         pieces = _pieces(edge, path, spacing)
@@ -42,13 +43,13 @@ def strokes_of(station: Station, plan: Plan, spacing: Spacing) -> Iterator[Strok
                 tip = max(start, end - _blade_length(edge, edge.right, path[-1], path[-2]))
                 yield Stroke(section, _clip(path, tip, end), lie, blade, edge.stretch)
                 end = tip + _SEAM
-            for left, right in _without(start, end, underpasses[edge]):
+            for left, right in without(start, end, gaps[edge]):
                 yield Stroke(section, _clip(path, left, right), lie, None, edge.stretch)
     for node in plan.nodes:
         if node.kind == "slip":
             mouths = [paths[edge][0 if edge.left is node else -1] for edge in node.edges]
-            yield from _ways_through(node, mouths, (spacing.x[node], spacing.rows[node] * ROW))
-    yield from _turns(plan, spacing)
+            yield from _ways_through(node, mouths, spacing.place(node))
+    yield from turns
 
 
 def _ways_through(slip: Node, mouths: list[Position], centre: Position) -> Iterator[Stroke]:
@@ -86,13 +87,17 @@ def _turns(plan: Plan, spacing: Spacing) -> Iterator[Stroke]:
 
 
 def _path(edge: Edge, row: int, spacing: Spacing) -> list[Position]:
-    left, right = spacing.x[edge.left], spacing.x[edge.right]
+    left: float = spacing.x[edge.left]
+    right: float = spacing.x[edge.right]
     slants = spacing.slant(edge, edge.left), spacing.slant(edge, edge.right)
     path: list[Position] = [(left + slants[0], row * ROW), (right - slants[1], row * ROW)]
     if slants[0]:
         path.insert(0, (left, spacing.rows[edge.left] * ROW))
     if slants[1]:
         path.append((right, spacing.rows[edge.right] * ROW))
+    if edge in spacing.straight:
+        path = [spacing.place(edge.left), spacing.place(edge.right)]
+        left, right = path[0][0], path[1][0]
     path = list(dict.fromkeys(path))
     if len(path) == 1:
         return path * 2
@@ -149,32 +154,6 @@ def _lie(station: Station, end: End | None) -> Lie:
         if not (is_plain and end.leg and station.points[end.name].section == section):
             break
     return lie
-
-
-def _underpasses(plan: Plan, spacing: Spacing) -> dict[Edge, list[float]]:
-    """Where a diagonal passes a track with which it shares no section, and so is broken."""
-    places: dict[Edge, list[float]] = defaultdict(list)
-    for joint in plan.joints:
-        node, branch, host = joint
-        edge, direction = (branch.edges[0], 1) if node is branch.start else (branch.edges[-1], -1)
-        for lane in plan.across(joint):
-            crossed = next(e for e in lane.edges if e.right.time > node.time)
-            if node.kind == "turn":
-                places[crossed].append(spacing.x[node] - direction * TURN)
-            elif not set(crossed.sections) & set(edge.sections):
-                rows = abs(lane.row - host.row)
-                places[edge].append(spacing.x[node] + direction * rows * node.run)
-    return places
-
-
-def _without(start: float, end: float, gaps: list[float]) -> Iterator[tuple[float, float]]:
-    for gap in sorted(gaps):
-        if start < gap + _UNDERPASS and gap - _UNDERPASS < end:
-            if start < gap - _UNDERPASS:
-                yield start, gap - _UNDERPASS
-            start = gap + _UNDERPASS
-    if start < end:
-        yield start, end
 
 
 def _clip(path: list[Position], left: float, right: float) -> tuple[Position, ...]:
