@@ -57,6 +57,13 @@ def test_a_slip_is_level_along_its_track_whichever_way_it_is_written(tmp_path):
     assert is_straight(diagram, place(diagram, "1"), place(diagram, "2"))
 
 
+def test_the_unconnected_parts_of_a_terminus_line_up(tmp_path):
+    layout = [*LAYOUTS["ladder"], "L9 z Z1> 9.toe", "9.normal <Z2 y B8", "9.reverse <Z4 x B9"]
+    station, diagram = check(write_station(tmp_path, "parts", layout))
+    for names in (station.buffers, station.lines):
+        assert len({symbol(diagram, name).x for name in names}) == 1
+
+
 def test_a_short_spur_is_not_drawn_out_to_a_distant_buffer(tmp_path):
     layout = ["L1 a S1> 1.toe", "1.normal b S3> c S5> d S7> e B1", "1.reverse spur B2"]
     sections = {"spur": {"length_m": 20}}

@@ -18,7 +18,7 @@ from acei.station.model import Station
 
 _BORDER = 3 * ROW
 _CREDIT_CHARACTER = 6.1  # of 10-unit monospaced type
-_PLATFORMS_OF_A_TERMINUS = 3  # beyond the number of its lines
+_BUFFERS_OF_A_TERMINUS = 3  # more at one end than at the other
 _CELL = 100  # of the grid that finds what is near a label
 
 
@@ -33,7 +33,7 @@ def lay_out(station: Station) -> Diagram:
         spacing = space_out(station, plan, named)
         tidy(station, plan, spacing)
         parts.append((plan, spacing))
-    shifts = _shifts(parts)
+    shifts = _line_up(parts)
     spans = [x + shift for part, shift in zip(parts, shifts, strict=True) for x in _span(*part)]
     top = _BORDER + ROW
     for (plan, spacing), shift in zip(parts, shifts, strict=True):
@@ -63,15 +63,25 @@ def _span(plan: Plan, spacing: Spacing) -> tuple[int, int]:
     return min(places), max(places)
 
 
-def _shifts(parts: list[tuple[Plan, Spacing]]) -> list[int]:
-    """Parts are centred, but those of a terminus line up at the end that has the platforms."""
+def _line_up(parts: list[tuple[Plan, Spacing]]) -> list[int]:
+    """How far to shift each part. Then the lines of all but scraps of track run to one border.
+
+    Parts are centred, but those of a terminus line up at the end that has the buffers.
+    """
     lanes = [lane for plan, _ in parts for lane in plan.lanes]
-    lefts = sum(len(lane.start.edges) == 1 for lane in lanes)
-    rights = sum(len(lane.end.edges) == 1 for lane in lanes)
-    if abs(lefts - rights) < _PLATFORMS_OF_A_TERMINUS:
-        return [-sum(_span(*part)) // 2 for part in parts]
-    outermost = max if rights > lefts else min
-    return [-outermost(spacing.x[node] for node in plan.nodes) for plan, spacing in parts]
+    excess = sum((lane.end.kind == "buffer") - (lane.start.kind == "buffer") for lane in lanes)
+    places = [[spacing.x[node] for node in plan.nodes] for plan, spacing in parts]
+    ends = [(min(own), max(own)) for own in places]
+    if abs(excess) >= _BUFFERS_OF_A_TERMINUS:
+        shifts = [-own[excess > 0] for own in ends]
+    else:
+        shifts = [-sum(own) // 2 for own in ends]
+    reached = [x + shift for own, shift in zip(ends, shifts, strict=True) for x in own]
+    for (plan, spacing), own, shift in zip(parts, ends, shifts, strict=True):
+        borders = {own[0]: min(reached) - shift, own[1]: max(reached) - shift}
+        lines = [node for node in plan.nodes if node.kind == "line" and plan.joints]
+        spacing.x.settle({n: borders[spacing.x[n]] for n in lines if spacing.x[n] in borders})
+    return shifts
 
 
 def _name_each_road_once(symbols: list[Symbol]) -> Iterator[Symbol]:

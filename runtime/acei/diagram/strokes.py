@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from acei.diagram.edges import Edge, Node
-from acei.diagram.flyovers import flyovers, without
+from acei.diagram.flyovers import Gap, flyovers, without
 from acei.diagram.lanes import Plan
 from acei.diagram.spacing import SLIP, TURN, Spacing
 from acei.diagram.symbols import ROW, Blade, Position, Stroke
@@ -14,6 +14,7 @@ from acei.station.track import End
 
 _JOINT = 1.5  # half of the gap between two sections
 _LEVEL_BLADE = 19  # a slanting one is a row high
+_BY_GAP = 6
 _SEAM = 0.5  # by which a blade overlaps the rest of its section
 
 Lie = tuple[Blade, ...]
@@ -27,7 +28,7 @@ def strokes_of(station: Station, plan: Plan, spacing: Spacing) -> Iterator[Strok
     gaps = flyovers(paths, [turn.path for turn in turns])
     for edge, path in paths.items():
         stretch = station.track.stretches[edge.stretch]
-        pieces = _pieces(edge, path, spacing)
+        pieces = _pieces(edge, path, spacing, gaps[edge])
         for number, (section, start, end) in enumerate(pieces):
             at_left, at_right = number == 0, number == len(pieces) - 1
             lie = _lie(station, edge.left_end) if at_left else ()
@@ -115,7 +116,9 @@ def _mouth(node: Node, slant: int) -> float:
     return 1.5 * node.run if slant else SLIP
 
 
-def _pieces(edge: Edge, path: list[Position], spacing: Spacing) -> list[tuple[str, float, float]]:
+def _pieces(
+    edge: Edge, path: list[Position], spacing: Spacing, gaps: list[Gap]
+) -> list[tuple[str, float, float]]:
     """Each section along an edge, with the x of its two ends."""
     left, right = path[0][0], path[-1][0]
     if posts := spacing.posts[edge]:
@@ -124,6 +127,8 @@ def _pieces(edge: Edge, path: list[Position], spacing: Spacing) -> list[tuple[st
     else:
         names = edge.sections
         cuts = [left + (right - left) * number / len(names) for number in range(1, len(names))]
+    for start, end in gaps:  # a joint must not be lost under a flyover
+        cuts = [start - _BY_GAP if start - _BY_GAP < cut < end + _BY_GAP else cut for cut in cuts]
     return [(name, *ends) for name, ends in zip(names, pairwise([left, *cuts, right]), strict=True)]
 
 
