@@ -5,7 +5,7 @@ import random
 import yaml
 
 
-class _Generator:
+class Generator:
     """Lays the tracks from left to right; `open` holds each one's unfinished layout entry."""
 
     def __init__(self, seed, tracks, equipment):
@@ -107,7 +107,7 @@ class _Generator:
 
 def generated_station(seed, folder, *, tracks=None, throats=2, connections=3, equipment=True):
     """Write a station file. `equipment` adds sidings, shunting, SO5, magnets and axle counters."""
-    generator = _Generator(seed, tracks or 2 + seed % 2, equipment)
+    generator = Generator(seed, tracks or 2 + seed % 2, equipment)
     for _ in range(throats):
         generator.throat(connections)
     path = folder / f"generated{seed}.yaml"

@@ -1,95 +1,141 @@
 """A careless operator on a Bench: any command, train or fault, but always within the duties."""
 
-import random
-from collections import Counter
-from contextlib import suppress
-
 from acei.interlocking.commands import SOURCES
-from acei.sim.actions import offers
-from acei.sim.bench import Bench
 from acei.sim.equipment.machines import Machine
-from acei.sim.instructor import ActionError
-from acei.sim.vehicles import Vehicle
+from acei.station.model import OPPOSITE
+from tests.traffic.drivers import Drivers
+from tests.traffic.mishaps import Mishaps
+from tests.traffic.shift import Shift
 
-REASON = "random traffic"
-_MOST_VEHICLES = 5
-_MOST_FAULTS = 2
 _LOCAL_PROCEDURE_END = ("let-go", "turn-back", "tl-tchmm", "withdraw-key", "return-key", "reseal")
+_POUNCE_M = 2000
 
 
-class RandomTraffic:
-    def __init__(self, interlocking, seed):
-        self.bench = Bench(interlocking)
-        self.station = interlocking.station
-        self.routes = interlocking.routes
-        self.plant = self.bench.plant
-        self.chance = random.Random(seed)
-        self.log = ["format 1", f"station {self.station.path}", f"scenario seed {seed}"]
-        self.accepted = Counter()
-        self.signals_passed = 0
-        self.faults = []
-        self.offers = list(offers(self.plant))
+class RandomTraffic(Shift):
+    def __init__(self, interlocking, seed, motion="harsh"):
+        super().__init__(interlocking, seed, motion)
+        self.drivers, self.mishaps = Drivers(self), Mishaps(self)
         self.by_verb = {}
         for text in interlocking.commands:
             self.by_verb.setdefault(text.split()[0], []).append(text)
-        self.inputs = [tag.name for tag in interlocking.tags_with("input")]
-        self.bench.listeners.append(self._count_trains)
         self.deeds = {
-            self.route_a_vehicle: 30,
-            self.any_command: 22,
+            self.keep_traffic_moving: 30,
+            self.route_a_vehicle: 5,
+            self.any_command: 9,
             self.tidy_up: 14,
-            self.add_vehicle: 8,
-            self.order_vehicle: 8,
-            self.make_fault: 4,
-            self.mend_fault: 8,
-            self.section_key: 4,
-            self.work_locally: 1,
-            self.leave_unmanned: 0.5,
-            self.restart: 0.4,
+            self.add_vehicle: 6,
+            self.drivers.give_orders: 6,
+            self.drivers.overrun: 8,
+            self.drivers.stable_wagon: 0.7,
+            self.drivers.run_away: 1,
+            self.glitch_and_pounce: 5,
+            self.change_of_mind: 3,
+            self.call_on: 1.5,
+            self.pounce: 3,
+            self.mishaps.make_fault: 2,
+            self.mend_fault: 6,
+            self.section_key: 2,
+            self.work_locally: 0.5,
+            self.work_by_hand: 0.5,
+            self.turn_a_line: 0.5,
+            self.leave_unmanned: 0.7,
+            self.mishaps.restart: 0.3,
+            self.mishaps.change_disk: 0.3,
+            self.watch.look_round: 2,
         }
 
-    def run(self, deeds):
-        """Stops at the first accident. `log` is then a scenario that reproduces it."""
-        for _ in range(deeds):
-            self.chance.choices(list(self.deeds), list(self.deeds.values()))[0]()
-            self.wait(self.chance.choice([0, 0.05, 0.5, 2, 2, 5, 5, 20]))
-            if self.bench.accidents:
-                return
+    @property
+    def signals_passed(self):
+        return sum(signal.movements for signal in self.plant.traffic.signals.values())
 
-    def command(self, text, source=None):
-        remote = self.bench["station.regime"] in ("j", "j-dl")
-        for who in [source] if source else ["local", "dco"][: 1 + remote]:
-            self.log.append(f"{who}: {text} because {REASON} => any")
-            if self.bench.command(text, who, REASON).accepted:
-                self.accepted[text.split()[0]] += 1
-                return True
-        return False
-
-    def perform(self, action):
-        self.log.append(f"{action} => any")
-        with suppress(ActionError):
-            return self.bench.perform(action)
-
-    def wait(self, seconds):
-        if seconds:
-            self.log.append(f"wait {seconds} s")
-            self.bench.run(seconds)
+    def keep_traffic_moving(self):
+        self.drivers.clear_jams()
+        for vehicle in list(self.vehicles):
+            signal = self.plant.traffic.signals.get(self.plant.traffic.facing(vehicle))
+            if signal and signal.showing == "stop" and self.chance.random() < 0.6:
+                self._route(vehicle)
+        if self.chance.random() < 0.4:
+            self.add_vehicle()
 
     def route_a_vehicle(self):
-        if not (vehicles := self.plant.traffic.vehicles):
-            return self.add_vehicle()
-        vehicle = self.chance.choice(vehicles)
-        signal = self.plant.traffic.facing(vehicle)
-        for _ in range(self.chance.randint(1, 2)):
-            routes = [
-                r for r in self.routes.values() if (r.origin, r.kind) == (signal, vehicle.kind)
-            ]
-            if routes:
-                formed = [r for r in routes if self._state(r.id) not in ("idle", "occupied")]
-                route = self.chance.choice(formed or routes)
-                self._within_duties(f"route {route.id}")
+        if vehicle := self.pick(self.vehicles):
+            self._route(vehicle)
+
+    def _route(self, vehicle):
+        signal, chain = self.plant.traffic.facing(vehicle), []
+        for _ in range(self.chance.randint(1, 3)):
+            routes = self.routes_from(signal, vehicle.kind)
+            formed = [r for r in routes if self.state(r.id) not in ("idle", "occupied")]
+            free = [r for r in routes if self.ground.is_empty(r.path.sections)]
+            if route := self.pick(formed or (self.chance.random() < 0.7 and free) or routes):
+                chain.append(route)
                 signal = route.destination
-        return None
+        if signal in self.station.lines and self.chance.random() < 0.8:
+            self.turn_line(signal, inward=False)
+        for route in chain[:: self.chance.choice([1, -1])]:
+            if self.state(route.id) not in ("registered", "clear"):
+                self.command(f"route {route.id}")
+
+    def pounce(self):
+        """Try to move the points under and ahead of a vehicle, and to send another its way."""
+        vehicle = self.pick(v for v in self.vehicles if v.moving) or self.pick(self.vehicles)
+        if vehicle is None:
+            return
+        for passage in (*vehicle.body, *self.ground.ahead(vehicle, _POUNCE_M)):
+            element = f"{passage.piece.kind}.{passage.piece.name}"
+            if passage.position and not self.value(f"{element}.locked"):
+                lever = self.station.levers[passage.piece.name].name
+                if self._within_duties(f"lever {lever} {OPPOSITE[passage.position]}"):
+                    self.command(f"lever {lever} auto")
+        self.route_a_vehicle()
+
+    def change_of_mind(self):
+        """Take a route from a vehicle that is running to it or on it, and use what that frees."""
+        if not (vehicle := self.pick(v for v in self.vehicles if v.moving)):
+            return
+        way = {p.piece.section for p in (*vehicle.body, *self.ground.ahead(vehicle, _POUNCE_M))}
+        route = self.pick(
+            route
+            for route in self.routes.values()
+            if self.state(route.id) != "idle" and not way.isdisjoint(route.path.sections)
+        )
+        if route and self.command(f"cancel {route.id}"):
+            if self.state(route.id) == "held":
+                self.command(f"tl {route.origin}")
+                self.wait(self.chance.choice([0, 125]), lambda: self.state(route.id) == "idle")
+            self.pounce()
+
+    def glitch_and_pounce(self):
+        if self.mishaps.glitch():
+            for _ in range(2):
+                self.wait(self.chance.choice([0.1, 0.9, 1.8, 2.2, 3.2, 8]))
+                self.chance.choice([self.pounce, self.change_of_mind])()
+
+    def call_on(self):
+        train = self.pick(v for v in self.vehicles if v.kind == "train" and not v.moving)
+        signal = train and self.plant.traffic.facing(train)
+        if route := self.pick(self.routes_from(signal, "train")):
+            self.command(f"route {route.id}")
+            self.wait(self.chance.choice([0.1, 5, 12]))
+            if f"call_on {signal}" in self.bench.interlocking.commands:
+                self.command(f"call_on {signal}")
+
+    def turn_a_line(self):
+        if self.station.lines:
+            self.turn_line(self.pick(self.station.lines), inward=self.chance.random() < 0.5)
+
+    def work_by_hand(self):
+        """With the desk's consent, and with the derailer's own section seen to be empty."""
+        derailer = self.pick(self.station.derailers.values())
+        consent = derailer and f"hand {derailer.name} on"
+        if consent in self.bench.interlocking.commands and self.command(consent):
+            self.perform(f"hand-lever {derailer.name} insert")
+            self.route_a_vehicle()
+            if self.ground.is_empty([derailer.section]):
+                self.perform(f"hand-lever {derailer.name} {self.pick(['open', 'close'])}")
+                self.wait(4)
+            self.perform(f"hand-lever {derailer.name} remove")
+            self.command(f"hand {derailer.name} off")
 
     def any_command(self):
         verb = self.chance.choice(list(self.by_verb))
@@ -105,17 +151,19 @@ class RandomTraffic:
             self._within_duties(f"lever {lever.name} {self.chance.choice(lever.positions)}", source)
         elif verb == "lever":
             lever = self.station.levers[words[0]]
-            if not self.bench[f"{lever.kind}.{lever.name}.tb"] or self._is_empty(lever.sections):
-                self.command(text, source)
+            excused = self.value(f"{lever.kind}.{lever.name}.tb")
+            if not excused or self.ground.is_empty(lever.sections):
+                return self.command(text, source)
         else:
-            self.command(text, source)
+            return self.command(text, source)
+        return False
 
     def tidy_up(self):
         """Undo one thing, or the station would soon be locked solid."""
         facing = {self.plant.traffic.facing(vehicle) for vehicle in self.plant.traffic.vehicles}
         chores = list(self._keys_off())
         for name, route in self.routes.items():
-            state = self._state(name)
+            state = self.state(name)
             if state == "held":
                 chores.append(f"tl {route.origin}")
             elif state == "registered" or (state != "idle" and route.origin not in facing):
@@ -133,7 +181,7 @@ class RandomTraffic:
             element = f"{lever.kind}.{lever.name}"
             if values[f"{element}.lever"] != "auto":
                 yield f"lever {lever.name} auto"
-            for key in ("te", "md"):
+            for key in ("te", "md", "hand"):
                 if values.get(f"{element}.{key}"):
                     yield f"{key} {lever.name} off"
             if values.get(f"{element}.tcl_lamp") == "red":
@@ -144,87 +192,33 @@ class RandomTraffic:
         for name in self.station.signals:
             if values.get(f"signal.{name}.extinguish"):
                 yield f"relight {name}"
-
-    def add_vehicle(self):
-        if len(self.plant.traffic.vehicles) + len(self.plant.waiting) >= _MOST_VEHICLES:
-            return
-        action = self.chance.choice(
-            [o.action for o in self.offers if o.action.startswith(("train", "shunt"))]
-        )
-        _, preposition, place, *_ = action.split()
-        speed = f"speed {self.chance.choice([30, 80, 160])}"
-        if preposition == "from":
-            self.perform(f"{action} length {self.chance.choice([20, 150, 150, 700])} {speed}")
-            return
-        ways = self.plant.geometry.boundary(self.plant.geometry.in_rear_of(place)).ways
-        if ways and ways[0].piece.plain and (section := ways[0].piece.section):
-            taken = self.bench[f"section.{section}.locked"] or section in self._claimed()
-            if not taken:
-                self.perform(f"{action} {speed}")
-
-    def order_vehicle(self):
-        for vehicle in list(self.plant.traffic.vehicles):
-            if vehicle.halted:
-                self.perform(f"go {vehicle.name}")
-            elif vehicle.speed_ms:
-                if self.chance.random() < 0.1:
-                    self.perform(f"halt {vehicle.name}")
-            elif self.chance.random() < 0.3:
-                verb = "reverse" if self._has_signal_behind(vehicle) else "remove"
-                self.perform(f"{self.chance.choice([verb, 'remove'])} {vehicle.name}")
-
-    def _has_signal_behind(self, vehicle):
-        if len(vehicle.body) > 1 or vehicle.head.behind is None:
-            return False
-        signals = self.plant.geometry.boundary(vehicle.head.behind).signals
-        return any(self.station.signals[s].main or vehicle.kind == "shunt" for s in signals)
-
-    def make_fault(self):
-        if len(self.faults) >= _MOST_FAULTS:
-            return
-        if self.chance.random() < 0.25:
-            tag = self.chance.choice(self.inputs)
-            self.log.append(f"force {tag} bad")
-            self.bench.force(tag, False, good=False)
-            self.faults.append(f"release {tag}")
-            return
-        faults = [offer for offer in self.offers if offer.undo]
-        kind = self.chance.choice(sorted({offer.action.split()[1] for offer in faults}))
-        if kind == "power" or self.chance.random() < 0.4:
-            kind = self.chance.choice([kind, "occupied", "occupied", "detection"])
-        offer = self.chance.choice([o for o in faults if o.action.split()[1] == kind] or faults)
-        self.perform(offer.action)
-        self.faults.append(offer.undo)
+            if values.get(f"signal.{name}.stopped"):
+                yield f"lift {name}"
 
     def mend_fault(self):
-        if self.faults:
-            undo = self.faults.pop(self.chance.randrange(len(self.faults)))
-            if undo.startswith("release"):
-                self.log.append(undo)
-                self.bench.release(undo.split()[1])
-            else:
-                self.perform(undo)
+        if self.mishaps.any_left:
+            self.mishaps.mend()
         else:
             self._find_lost_points()
 
     def _find_lost_points(self):
         for lever in self.station.distinct_levers:
             lost = any(self.bench[f"{lever.kind}.{m}.position"] == "unknown" for m in lever.members)
-            if lost and self._is_empty(lever.sections):
+            if lost and self.ground.is_empty(lever.sections):
                 self.command(f"tc {lever.name}")
                 self.command(f"lever {lever.name} {lever.positions[0]}")
 
     def section_key(self):
         """AXC-6: TR-cb only on empty track, and TlD never ahead of a vehicle."""
-        claimed = self._claimed()
+        claimed = self.ground.in_use()
         for name, section in self.station.sections.items():
             occupied = not self.bench[f"section.{name}.clear"]
-            if occupied and section.axle_counter and self._is_empty([name]):
+            if occupied and section.axle_counter and self.ground.is_empty([name]):
                 if self.command(f"tabulate {name}"):
                     self.command("trcb")
             elif self.bench[f"section.{name}.locked"] and name not in claimed:
                 self.command(f"tabulate {name}")
-                if self.bench[f"section.{name}.selected"] and name not in self._claimed():
+                if self.bench[f"section.{name}.selected"] and name not in self.ground.in_use():
                     self.command("tld")
 
     def work_locally(self):
@@ -239,7 +233,7 @@ class RandomTraffic:
         for move in ("take-key", "turn-key") if authorised else ("tl-tch", "take-key", "turn-key"):
             self.perform(f"device {point} {move}")
         self.wait(1 if authorised else self.chance.choice([1, 305]))
-        if self._is_empty(lever.sections):
+        if self.ground.is_empty(lever.sections):
             self.perform(f"device {point} {self.chance.choice(['straight', 'diverging'])}")
             self.wait(self.chance.choice([3, 11, 11]))
         for move in _LOCAL_PROCEDURE_END:
@@ -250,42 +244,36 @@ class RandomTraffic:
             return
         for text in list(self._keys_off()):
             self.command(text)
+        for line in self.station.lines:
+            if self.plant.inputs.get(f"line.{line}.left_running") is False:
+                self.turn_line(line, inward=not self.ground.blocks[line].set_inward)
         for track in self.station.main_tracks:
             self.command(f"select {track.arrival} on")
             self.command(f"select {track.departure} on")
         self.command("regime dis")
         self.wait(12)
         if self.command("regime tp"):
-            for track in self.station.main_tracks:
-                self.perform(f"train from {track.line}")
-            self.wait(self.chance.choice([10, 60, 200]))
-
-    def restart(self):
-        lost = self.chance.random() < 0.3
-        self.log.append("restart without state" if lost else "restart")
-        self.bench.restart(state_lost=lost)
-        self.wait(self.station.timers.startup_hold_s + 1)
-        if lost:
-            # Before `resume`, no movement may be under way that the logic has forgotten.
-            for vehicle in list(self.plant.traffic.vehicles):
-                if vehicle.speed_ms or vehicle.head_room_m > 1 or vehicle.driving == "sight":
-                    self.perform(f"remove {vehicle.name}")
-            self.command("resume")
+            for _ in range(self.chance.randint(1, 3)):
+                self.chance.choice([self.mishaps.make_fault, self.mishaps.glitch, list])()
+                for track in self.station.main_tracks:
+                    self.perform(f"train {self.new_name()} from {track.line}")
+                self.wait(self.chance.choice([10, 60, 200, 600]))
 
     def put_right(self):
         """Clear the track, repair everything, and take each documented way out."""
         for vehicle in (*self.plant.waiting, *self.plant.traffic.vehicles):
             self.perform(f"remove {vehicle.name}")
-        while self.faults:
-            self.mend_fault()
+        while self.mishaps.any_left:
+            self.mishaps.mend()
+        self.mishaps.end_glitches()
         self.wait(20)
         for _ in range(3):
             for text in list(self._keys_off()):
                 self.command(text)
             for name, route in self.routes.items():
-                if self._state(name) != "idle":
+                if self.state(name) != "idle":
                     self.command(f"cancel {name}")
-                if self._state(name) == "held":
+                if self.state(name) == "held":
                     self.command(f"tl {route.origin}")
             self.wait(self.station.timers.approach_release_s + 1)
             self.section_key()
@@ -298,36 +286,12 @@ class RandomTraffic:
         values = self.bench.engine.values
         return [
             *(
-                f"route {name} is {self._state(name)}"
+                f"route {name} is {self.state(name)}"
                 for name in self.routes
-                if self._state(name) != "idle"
+                if self.state(name) != "idle"
             ),
             *(tag for tag, value in values.items() if tag.endswith(".locked") and value),
             *(m.element for m in self.plant.equipment if isinstance(m, Machine) and not m.lies),
             *(f"section {s}" for s in self.station.sections if not values[f"section.{s}.clear"]),
             *self._keys_off(),
         ]
-
-    def routes_left_behind(self):
-        return [
-            name
-            for name, route in self.routes.items()
-            if self._state(name) == "occupied" and self._is_empty(route.path.sections)
-        ]
-
-    def _state(self, route):
-        return self.bench.engine.values[f"route.{route}.state"]
-
-    def _is_empty(self, sections):
-        return all(set(sections).isdisjoint(v.sections) for v in self.plant.traffic.vehicles)
-
-    def _claimed(self):
-        return self.plant.traffic.claimed(apart_from=Vehicle("nobody", "train", 1, 1))
-
-    def _count_trains(self, result):
-        self.signals_passed += sum(
-            1
-            for tag, value in result.changes.items()
-            if value == "occupied"
-            and not self._is_empty(self.routes[tag.split(".")[1]].path.sections)
-        )

@@ -6,9 +6,9 @@ import importlib.util
 import os
 import sys
 
+from acei.built.loading import open_layout
 from acei.cli.seconds_argument import seconds
-from acei.files.shipped import examples, find_station
-from acei.station.loader import load_station
+from acei.files.shipped import examples
 
 DEFAULT_STATION = "campo"
 
@@ -20,7 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default=DEFAULT_STATION,
         metavar="NAME",
-        help=f"a station file, or an example: {', '.join(examples())} (default: %(default)s)",
+        help=f"a station file, a built one, or an example: {', '.join(examples())}"
+        " (default: %(default)s)",
     )
     add("--seconds", type=seconds, metavar="N", help="stop this long after everything is up")
     add("--json", action="store_true", help="first print the URLs as one line of JSON")
@@ -43,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
             file=sys.stderr,
         )
         return 2
-    station = load_station(find_station(arguments.name))
+    station = open_layout(arguments.name)
     if sys.stderr.isatty():
         print(f"Starting {station.name}...", file=sys.stderr)
     from acei.demo.show import Show, ShowOptions  # it imports the extra

@@ -16,6 +16,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from acei.built.loading import is_built, read_built
+from acei.built.simulation import with_other_hold
 from acei.demo.broker import serve_broker
 from acei.demo.ports import claimed_port
 from acei.demo.runtime_process import runtime_process
@@ -87,12 +89,16 @@ async def simulated_site(
     station: Station, on_trouble: Callable[[str], None], run_options: Sequence[str] = ()
 ) -> AsyncIterator[SimulatedSite]:
     """Yields once the station is in service and every gateway is up, or raises DemoError."""
-    interlocking = interlocking_of(with_startup_hold(station, STARTUP_HOLD_S))
+    if is_built(station.path):
+        interlocking = with_other_hold(read_built(station.path), STARTUP_HOLD_S)
+    else:
+        interlocking = interlocking_of(with_startup_hold(station, STARTUP_HOLD_S))
     async with AsyncExitStack() as stack:
         folder = Path(stack.enter_context(_temporary_folder()))
         ports = {name: stack.enter_context(claimed_port(n)) for name, n in USUAL_PORTS.items()}
         io_map = simulated_io_map(interlocking, folder, on_trouble)
-        rack = await stack.enter_async_context(Rack(io_map, Plant(interlocking), free_ports=True))
+        plant = Plant(interlocking, "harsh")
+        rack = await stack.enter_async_context(Rack(io_map, plant, free_ports=True))
         # The collector would hold the devices up each time that it walked through the logic.
         gc.freeze()
         stack.callback(gc.unfreeze)

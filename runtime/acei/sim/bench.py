@@ -4,17 +4,16 @@ import math
 import os
 from collections.abc import Callable
 
+from acei.built.loading import open_station
 from acei.files.problems import did_you_mean, quote
-from acei.files.shipped import find_station
 from acei.interlocking.commands import SOURCES, Answer, Request, Source, acknowledged_alarm
 from acei.interlocking.definition import Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.interlocking.tags import Value
 from acei.logic.explanation import Cause
-from acei.principles.assembly import load_interlocking
 from acei.sim.actions import perform
 from acei.sim.equipment.wiring import earliest
-from acei.sim.instructor import Accident
+from acei.sim.instructor import Accident, Motion
 from acei.sim.plant import Plant
 
 # After the start-up hold, the scans in which the outputs take up their state at rest.
@@ -25,15 +24,19 @@ _MOST_SCANS_AT_ONCE = 8
 class Bench:
     """It starts past its start-up hold: regime `sp`, track clear, points normal, derailers open.
 
-    `station` is the path of a station file, the name of an example, or a built Interlocking.
+    `station` is the path of a station file or a built one, an example's name, or an Interlocking.
+    `motion` is `steady` or `harsh`. `disk_ms` is how long the retained state takes to store.
     """
 
-    def __init__(self, station: str | os.PathLike[str] | Interlocking) -> None:
+    def __init__(
+        self, station: str | os.PathLike[str] | Interlocking, *, motion: Motion = "steady"
+    ) -> None:
         if not isinstance(station, Interlocking):
-            station = load_interlocking(find_station(os.fspath(station)))
+            station = open_station(station)
         self.interlocking = station
-        self.plant = Plant(station)
+        self.plant = Plant(station, motion)
         self.now_ms = 0
+        self.disk_ms = 0
         self.unacknowledged: set[str] = set()
         self.listeners: list[Callable[[ScanResult], None]] = []
         self._period_ms = station.station.scan_ms
@@ -74,9 +77,7 @@ class Bench:
 
     def run(self, seconds: float, until: Callable[[], object] | None = None) -> bool:
         """Scan for that long, or until a condition on tags or the plant is met. True if it was."""
-        if not 0 <= seconds < math.inf:
-            raise ValueError(f"cannot run for {seconds} seconds")
-        end_ms = self.now_ms + round(seconds * 1000)
+        end_ms = self.now_ms + _milliseconds(seconds)
         while not (until and until()):
             if self.now_ms >= end_ms:
                 return False
@@ -102,18 +103,25 @@ class Bench:
         """What gives a tag its value, or holds an element such as `signal.S1` restrictive."""
         return self.engine.why(tag)
 
-    def restart(self, *, state_lost: bool = False) -> None:
-        """Stop the logic and run its first scan again (FS-2). The plant and its trains go on."""
+    def restart(self, *, state_lost: bool = False, seconds: float = 0) -> None:
+        """Stop the logic for that long, then run its first scan (FS-2). Trains go on meanwhile."""
+        down_ms = _milliseconds(seconds)
         for tag in self.plant.outputs:
             self.plant.set_output(tag, False)
+        self.now_ms += down_ms
+        self.plant.step(self.now_ms)
+        retained = self.engine.retained() if self._stored is None else self._stored
         if state_lost:
             self._start(Engine(self.interlocking, state_lost=True))
         else:
-            old = self.engine
-            self._start(Engine(self.interlocking, retained=old.retained(), counters=old.counters))
+            counters = self.engine.counters
+            self._start(Engine(self.interlocking, retained=retained, counters=counters))
 
     def _start(self, engine: Engine) -> None:
         self.engine = engine
+        # On a slow disk: what is stored, and the write under way with the time that it ends.
+        self._stored: list[str] | None = None
+        self._writing: tuple[list[str], int] | None = None
         for tag, value in self.plant.inputs.items():
             engine.set_input(tag, *self._forced.get(tag, (value, True)))
         self._scan(None)
@@ -123,12 +131,29 @@ class Bench:
         for tag, value in self.plant.step(self.now_ms).items():
             if tag not in self._forced:
                 self.engine.set_input(tag, value)
+        if self.disk_ms or self._stored is not None:
+            return self._scan_on_slow_disk(request)
         result = last = self._evaluate(request)
         # The store answers at once, so what waits for it follows in the same instant.
         for _ in range(_MOST_SCANS_AT_ONCE):
             if not last.retained_changed:
                 break
             last = self._evaluate(None)
+        return result
+
+    def _scan_on_slow_disk(self, request: Request | None) -> ScanResult:
+        if self._stored is None:
+            self._stored = self.engine.retained()
+        result = self._evaluate(request)
+        ended = self._writing is not None and self.now_ms >= self._writing[1]
+        if ended and self._writing:
+            self._stored, self._writing = self._writing[0], None
+        if (ended or result.retained_changed) and not self._writing:
+            if (retained := self.engine.retained()) != self._stored:
+                self._writing = (retained, self.now_ms + self.disk_ms)
+            elif not self.disk_ms:
+                self._stored = None
+            self.engine.set_secured(not self._writing)
         return result
 
     def _evaluate(self, request: Request | None) -> ScanResult:
@@ -145,7 +170,9 @@ class Bench:
         """Move the clock to just before the first scan that can change anything."""
         machine = self.engine.machine
         if machine.settled and self.plant.quiet:
-            wake_ms = earliest(end_ms, machine.next_deadline_ms, self.plant.next_event_ms) or 0
+            disk_ms = self._writing[1] if self._writing else None
+            events_ms = (machine.next_deadline_ms, self.plant.next_event_ms, disk_ms)
+            wake_ms = earliest(end_ms, *events_ms) or 0
             self.now_ms += max(0, wake_ms - self.now_ms - 1) // self._period_ms * self._period_ms
 
     def _acknowledge(self, name: str) -> Answer:
@@ -165,3 +192,9 @@ class Bench:
         if tag.role != "input":
             raise ValueError(f"{tag.name} is not a field input, so it cannot be forced")
         return tag.name
+
+
+def _milliseconds(seconds: float) -> int:
+    if not 0 <= seconds < math.inf:
+        raise ValueError(f"cannot run for {seconds} seconds")
+    return round(seconds * 1000)

@@ -1,13 +1,14 @@
 """The track as vehicles meet it: pieces with a length, and the boundaries between them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from acei.station.model import Station
 from acei.station.routes import Route
-from acei.station.track import End, Place
+from acei.station.track import End, Item, Place
 
 SHORTEST_PIECE_M = 20.0
 PLAIN_SECTION_M = 200.0  # where the station file gives no length
@@ -54,18 +55,24 @@ Lie = Callable[[str], str | None]
 
 class Geometry:
     def __init__(self, station: Station) -> None:
-        self._station = station
+        self.station = station
         self._track = station.track
         self._pieces: dict[object, Piece] = {}
         self._boundaries: dict[Place, Boundary] = {}
+        self._limits_ms: dict[Passage, float] = {}
         self._named = Counter(
             item.name
             for stretch in self._track.stretches
-            for item in stretch.items
+            for item, _ in groupby(stretch.items)
             if item.kind == "section"
         )
         self._fitted = Counter(point.section for point in station.points.values())
         self._fitted.update(derailer.section for derailer in station.derailers.values())
+        self._distants: dict[Passage, list[str]] = {}
+        for name, distant in station.distants.items():
+            stretch, index, direction = distant.place
+            for way in self.boundary(Place(stretch, index - direction, -direction)).ways:
+                self._distants.setdefault(way.reversed(), []).append(name)
 
     def boundary(self, place: Place) -> Boundary:
         if place not in self._boundaries:
@@ -90,6 +97,26 @@ class Geometry:
             yield passage
             place = passage.ahead
 
+    def limit_ms(self, passage: Passage) -> float:
+        """The speed of the line, of the section, or of a point's reverse leg."""
+        if passage not in self._limits_ms:
+            station, piece = self.station, passage.piece
+            section = station.sections.get(piece.section)
+            limit_kmh = (section and section.speed_kmh) or station.speed_kmh
+            if passage.position == "reverse":
+                limit_kmh = min(limit_kmh, station.points[piece.name].speed_kmh)
+            self._limits_ms[passage] = limit_kmh / 3.6
+        return self._limits_ms[passage]
+
+    def section_m(self, section: str) -> float:
+        """The length that the station file gives or implies."""
+        usual_m = POINT_SECTION_M if self._fitted[section] else PLAIN_SECTION_M
+        return max(SHORTEST_PIECE_M, self.station.sections[section].length_m or usual_m)
+
+    def distants_on(self, passage: Passage) -> Sequence[str]:
+        """The distant signals for that direction. Each is taken to stand at the piece's end."""
+        return self._distants.get(passage, ())
+
     def last_passage(self, route: Route) -> Passage:
         """Where a route enters its last section. A wrong table may never get there."""
         path = list(self.walk(self.beyond(route.origin), dict(route.path.settings).get))
@@ -107,7 +134,7 @@ class Geometry:
                 return None
             if item.kind == "section":
                 sections.append(item.name)
-            elif item.direction == place.direction and self._station.signals[item.name].main:
+            elif item.direction == place.direction and self.station.signals[item.name].main:
                 return item.name, tuple(sections)
         return None
 
@@ -130,7 +157,9 @@ class Geometry:
         stretch, index, direction = place
         for item in self._track.ahead(place):
             if item.kind != "signal":
-                piece = self._piece((stretch, index), item.kind, item.name)
+                piece = self._piece(
+                    (stretch, index), item.kind, item.name, self._parts(stretch, item)
+                )
                 behind = Place(stretch, index - direction, -direction)
                 ahead = Place(stretch, index + direction, direction)
                 position = "open" if item.kind == "derailer" else ""
@@ -151,21 +180,26 @@ class Geometry:
         )
         return Boundary(tuple(signals), tuple(ways))
 
+    def _parts(self, stretch: int, item: Item) -> int:
+        """A section is named on both sides of a distant signal that stands within it."""
+        runs = groupby(self._track.stretches[stretch].items)
+        return max(len(list(run)) for first, run in runs if first == item)
+
     def _line(self, end: End) -> Passage:
         piece = self._pieces.setdefault(end, Piece("line", end.name, "", LINE_M, True))
         return Passage(piece, 1, self._track.leaving(end), None)
 
     def _piece(
-        self, key: object, kind: Literal["section", "point", "derailer"], name: str
+        self, key: object, kind: Literal["section", "point", "derailer"], name: str, parts: int = 1
     ) -> Piece:
-        station = self._station
+        station = self.station
         if kind == "section":
             section = name
         else:
             section = (station.points[name] if kind == "point" else station.derailers[name]).section
         length_m = station.sections[section].length_m
         if kind == "section":
-            length_m = length_m or PLAIN_SECTION_M
+            length_m = (length_m or PLAIN_SECTION_M) / parts
         elif section in self._named:
             length_m = SHORTEST_PIECE_M
         else:

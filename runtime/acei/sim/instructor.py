@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+Motion = Literal["steady", "harsh"]
 VehicleKind = Literal["train", "shunt", "wagon"]
 VehicleState = Literal["waiting", "running", "standing", "halted", "wrecked"]
 AccidentKind = Literal["collision", "derailment", "run-through", "open-crossing"]

@@ -45,7 +45,7 @@ def _put_down(plant: Plant, vehicle: Vehicle) -> None:
     for passage in vehicle.body:
         if not _is_free(plant, vehicle, passage):
             raise ActionError(f"another vehicle stands on {passage.piece.name}")
-    vehicle.head_entered_ms = plant.now_ms
+    vehicle.head_entered_ms = vehicle.stopped_ms = plant.now_ms
     plant.traffic.vehicles.append(vehicle)
 
 

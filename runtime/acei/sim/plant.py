@@ -12,21 +12,28 @@ from acei.interlocking.definition import Interlocking
 from acei.sim.equipment.detection import AxleCounter, TrackCircuit, Treadle
 from acei.sim.equipment.lineside import Barriers, Block, PowerSupply, SignalHead
 from acei.sim.equipment.local_device import LocalDevice
-from acei.sim.equipment.machines import DERAILER_THROW_MS, POINT_THROW_MS, Machine, So5Machine
+from acei.sim.equipment.machines import POINT_THROW_MS, Derailer, Machine, So5Machine
 from acei.sim.equipment.wiring import Equipment, Wires, earliest
 from acei.sim.geometry import Geometry
-from acei.sim.instructor import Accident, PlantView, VehicleState, VehicleView
-from acei.sim.traffic import Traffic
+from acei.sim.instructor import Accident, Motion, PlantView, VehicleState, VehicleView
+from acei.sim.motion.harsh import HarshTraffic
+from acei.sim.motion.steady import SteadyTraffic
+from acei.sim.motion.traffic import Traffic
 from acei.sim.vehicles import Vehicle
 from acei.station.track import End
 
 _Kind = TypeVar("_Kind", bound=Equipment)
 
+MOTIONS: dict[Motion, type[Traffic]] = {"steady": SteadyTraffic, "harsh": HarshTraffic}
+
 
 class Plant:
     """It starts at time 0 with its track clear, points normal and derailers open."""
 
-    def __init__(self, interlocking: Interlocking) -> None:
+    def __init__(self, interlocking: Interlocking, motion: Motion = "steady") -> None:
+        if motion not in MOTIONS:
+            raise ValueError(f"the motion is {' or '.join(MOTIONS)}, not {motion!r}")
+        self.motion = motion
         self.station = station = interlocking.station
         self.geometry = Geometry(station)
         self.now_ms = 0
@@ -51,7 +58,7 @@ class Plant:
         ]
         self._detected: dict[Vehicle, tuple[str, ...]] = {}
         barriers = self.fitted(Barriers)
-        self.traffic = Traffic(
+        self.traffic = MOTIONS[motion](
             self.geometry,
             {
                 machine.element: machine
@@ -99,6 +106,8 @@ class Plant:
         """Inside this block, vehicles and that equipment may be changed from outside."""
         self.traffic.advance(self.now_ms)
         yield
+        self.traffic.moved = True
+        self.traffic.alert()
         self._due_ms |= dict.fromkeys(equipment, self.now_ms)
         self._react()
 
@@ -121,7 +130,8 @@ class Plant:
         admission_ms = self._admit_trains()
         gone_before = self.traffic.trains_gone
         drivers_ms = self.traffic.drive()
-        if self._follow_vehicles() or self.traffic.trains_gone != gone_before:
+        moved, self.traffic.moved = self.traffic.moved, False
+        if (moved and self._follow_vehicles()) or self.traffic.trains_gone != gone_before:
             # Someone who was waiting for that track has to look again.
             drivers_ms = self.now_ms
         self._update_equipment()
@@ -130,14 +140,19 @@ class Plant:
     def _update_equipment(self) -> None:
         for equipment in [item for item, due in self._due_ms.items() if due <= self.now_ms]:
             was_clear = isinstance(equipment, SignalHead) and equipment.seen == "main"
+            was_closed = isinstance(equipment, Barriers) and equipment.closed
             del self._due_ms[equipment]
             if (due_ms := equipment.update(self.now_ms)) is not None:
                 self._due_ms[equipment] = due_ms
+            if isinstance(equipment, SignalHead | Machine):
+                self.traffic.alert()
             if was_clear and isinstance(equipment, SignalHead) and equipment.seen != "main":
                 self.traffic.signal_dropped(equipment)
+            if was_closed and isinstance(equipment, Barriers) and not equipment.closed:
+                self.traffic.barriers_lifted(equipment)
 
     def _admit_trains(self) -> int | None:
-        """The block lets a train up to its first signal once nobody else has a claim there."""
+        """Let the first train of each line in, if it may come. Says when to try again."""
         retry_ms = None
         for train in list({train.line: train for train in reversed(self.waiting)}.values()):
             block = self._blocks[train.line]
@@ -145,13 +160,9 @@ class Plant:
             assert entry is not None
             if self.now_ms < block.next_announcement_ms:
                 retry_ms = earliest(retry_ms, block.next_announcement_ms)
-            elif block.in_service and self.traffic.claimed(apart_from=train).isdisjoint(
-                (block.element, *entry[1])
-            ):
+            elif block.in_service and self.traffic.admits(train, block, entry[1]):
                 self.waiting.remove(train)
-                train.body.append(self.geometry.inbound(train.line))
-                train.tail_m, train.head_entered_ms = -train.length_m, self.now_ms
-                self.traffic.vehicles.append(train)
+                self.traffic.admit(train)
                 block.announce(self.now_ms)
                 self._due_ms[block] = self.now_ms
         return retry_ms
@@ -166,7 +177,7 @@ class Plant:
             for section in (*before, *now):
                 detector = self._detectors[section]
                 detector.wheel_on_boundary = section in now and (
-                    len(now) > 1 or bool(_line_of(vehicle))
+                    len(now) > 1 or bool(vehicle.line_on)
                 )
                 if section not in before:
                     detector.count_in(vehicle.axles)
@@ -176,7 +187,7 @@ class Plant:
                     continue
                 self._due_ms[detector] = self.now_ms
         self._detected = detected
-        lines = {_line_of(vehicle) for vehicle in vehicles}
+        lines = {vehicle.line_on for vehicle in vehicles}
         for block in self._blocks.values():
             if block.occupied != (block.name in lines):
                 block.occupied, self._due_ms[block] = not block.occupied, self.now_ms
@@ -186,8 +197,8 @@ class Plant:
         return moved
 
     def _describe(self, vehicle: Vehicle) -> VehicleView:
-        state: VehicleState = "running" if vehicle.speed_ms else "standing"
-        if vehicle.wrecked or vehicle.halted:
+        state: VehicleState = "running" if vehicle.moving else "standing"
+        if vehicle.wrecked or (vehicle.halted and not vehicle.moving):
             state = "wrecked" if vehicle.wrecked else "halted"
         on_track = bool(vehicle.body)
         return VehicleView(
@@ -197,14 +208,9 @@ class Plant:
             vehicle.length_m,
             round(vehicle.speed_ms * 3.6),
             vehicle.sections,
-            _line_of(vehicle) if on_track else vehicle.line,
+            vehicle.line_on if on_track else vehicle.line,
             self.traffic.facing(vehicle) if on_track else "",
         )
-
-
-def _line_of(vehicle: Vehicle) -> str:
-    ends = (vehicle.head.piece, vehicle.body[0].piece)
-    return next((piece.name for piece in ends if piece.kind == "line"), "")
 
 
 def _equip(interlocking: Interlocking, wires: Wires) -> Iterator[Equipment]:
@@ -219,13 +225,15 @@ def _equip(interlocking: Interlocking, wires: Wires) -> Iterator[Equipment]:
         else:
             yield Machine(f"point.{name}", wires, ("normal", "reverse"), POINT_THROW_MS)
     for name in station.derailers:
-        yield Machine(f"derailer.{name}", wires, ("open", "closed"), DERAILER_THROW_MS)
+        yield Derailer(f"derailer.{name}", wires)
     for name, signal in station.signals.items():
         yield SignalHead(f"signal.{name}", wires, main=signal.main)
+    for name in station.distants:
+        yield SignalHead(f"signal.{name}", wires, main=False)
     for name in station.crossings:
         yield Barriers(f"crossing.{name}", wires)
     for name in station.lines:
-        yield Block(f"line.{name}", wires)
+        yield Block(f"line.{name}", wires, outward_when_left=None)
     for name in interlocking.routes:
         if f"route.{name}.treadle" in wires.inputs:
             yield Treadle(f"route.{name}", wires)

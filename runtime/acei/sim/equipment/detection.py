@@ -1,8 +1,13 @@
 """Train detection: track circuits, axle-counter evaluators and treadles."""
 
+from typing import Literal
+
 from acei.sim.equipment.wiring import Equipment, Wires
 
 EVALUATION_MS = 500
+
+# The passing faults of a track circuit. Each waits for its moment, happens once, and is over.
+Glitch = Literal["shunt-loss", "slow-pickup", "missed", "dip"]
 
 
 class TrackCircuit(Equipment):
@@ -10,6 +15,17 @@ class TrackCircuit(Equipment):
         super().__init__(element, wires)
         self.axles = 0  # those that are really there
         self.wheel_on_boundary = False
+        self.glitch: Glitch | None = None  # waiting or under way
+        self._glitch_ms = 0
+        self._glitch_ends_ms: int | None = None
+        self._was_occupied = False
+
+    @property
+    def glitch_begun(self) -> bool:
+        return self._glitch_ends_ms is not None
+
+    def give_glitch(self, glitch: Glitch | None, lasting_ms: int = 0) -> None:
+        self.glitch, self._glitch_ms, self._glitch_ends_ms = glitch, lasting_ms, None
 
     def count_in(self, axles: int) -> None:
         self.axles += axles
@@ -18,8 +34,24 @@ class TrackCircuit(Equipment):
         self.axles -= axles
 
     def update(self, now_ms: int) -> int | None:
-        self.report("clear", not self.axles and "occupied" not in self.faults)
-        return None
+        occupied = bool(self.axles)
+        if self.glitch and self._glitch_ends_ms is None and self._is_its_moment(occupied):
+            self._glitch_ends_ms = now_ms + self._glitch_ms
+        self._was_occupied = occupied
+        if self._glitch_ends_ms is not None:
+            if now_ms >= self._glitch_ends_ms or (self.glitch == "missed" and not occupied):
+                self.give_glitch(None)
+            else:
+                occupied = self.glitch in ("slow-pickup", "dip")
+        self.report("clear", not occupied and "occupied" not in self.faults)
+        return self._glitch_ends_ms
+
+    def _is_its_moment(self, occupied: bool) -> bool:
+        return {
+            "shunt-loss": occupied,
+            "slow-pickup": self._was_occupied and not occupied,
+            "missed": occupied and not self._was_occupied,
+        }.get(self.glitch or "", True)
 
 
 class AxleCounter(TrackCircuit):

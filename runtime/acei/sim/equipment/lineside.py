@@ -8,6 +8,7 @@ from acei.sim.instructor import ActionError
 Showing = Literal["stop", "main", "shunt", "call_on"]
 
 SIGHTING_MS = 1000
+JUST_PASSED_MS = 60_000
 BARRIERS_MS = 20_000
 ANNOUNCE_MS = 2000
 
@@ -22,15 +23,34 @@ class SignalHead(Equipment):
         self.main = main
         self.showing: Showing = "stop"
         self.seen: Showing = "stop"
+        self.spent_until_ms = 0  # its aspect was for a movement that has just passed
+        self.movements = 0  # that have passed it
+        self._lit = False
         self._since_ms = 0
+
+    @property
+    def promises(self) -> bool:
+        """Whether it shows better than G, which says that the next signal is clear."""
+        return self._lit and self.wire("light_green")
+
+    @property
+    def p_lit(self) -> bool:
+        return self.wires.powered and self.wire("p_lit")
+
+    def passed(self, now_ms: int) -> None:
+        self.movements += 1
+        if self.showing != "stop":
+            self.spent_until_ms = now_ms + JUST_PASSED_MS
 
     def update(self, now_ms: int) -> int | None:
         lit = self.wires.powered and "lamp" not in self.faults and not self.wire("extinguish")
+        self._lit = lit
         self.report("lamp_ok", lit)
         self.report("aspect_ok", "aspect" not in self.faults)
         showing = self._lamps() if lit else "stop"
         if showing != self.showing:
             self.showing, self.seen, self._since_ms = showing, "stop", now_ms
+            self.spent_until_ms = 0
         if now_ms >= self._since_ms + SIGHTING_MS:
             self.seen = showing
         return None if self.seen == showing else self._since_ms + SIGHTING_MS
@@ -65,9 +85,12 @@ class Barriers(Equipment):
 class Block(Equipment):
     """The block section next to the station on one line."""
 
-    def __init__(self, element: str, wires: Wires) -> None:
+    def __init__(self, element: str, wires: Wires, *, outward_when_left: bool | None) -> None:
+        """`outward_when_left` is None for a line with no direction to set."""
         super().__init__(element, wires)
         self.occupied = False
+        self.may_arrive: bool | None = None  # None until that wire has shown that it is there
+        self.outward_when_left = outward_when_left
         self.in_service = True
         self._left_running = True
         self._announced_ms = -2 * ANNOUNCE_MS
@@ -76,6 +99,10 @@ class Block(Equipment):
     def next_announcement_ms(self) -> int:
         """Pulses are kept apart, so that each train gives its own rising edge."""
         return self._announced_ms + 2 * ANNOUNCE_MS
+
+    @property
+    def set_inward(self) -> bool:
+        return self.outward_when_left != self._left_running
 
     def announce(self, now_ms: int) -> None:
         self._announced_ms = now_ms
@@ -89,6 +116,8 @@ class Block(Equipment):
             self.in_service = setting == "in-service"
 
     def update(self, now_ms: int) -> int | None:
+        if self.wire("may_arrive") or self.may_arrive is not None:
+            self.may_arrive = self.wire("may_arrive")
         clear = self.in_service and not self.occupied and "block" not in self.faults
         self.report("block_clear", clear)
         self.report("in_service", self.in_service)

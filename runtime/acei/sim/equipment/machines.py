@@ -1,12 +1,14 @@
 """Point machines, SO5 power units and derailers."""
 
 from acei.sim.equipment.wiring import Equipment, Travel, Wires, earliest
+from acei.sim.instructor import ActionError
 
 POINT_THROW_MS = 4000
 DERAILER_THROW_MS = 3000
 SO5_BLADES_MS = 10_000
 SO5_FROG_MS = 9000
 MAGNET_MS = 500
+HAND_MOVES = ("insert", "open", "close", "remove")
 _OBSTACLE_MS = 300  # how far short of its end an obstructed part stops
 
 
@@ -74,6 +76,29 @@ class Machine(Equipment):
         return self.breaker_closed and self.wires.powered
 
 
+class Derailer(Machine):
+    """Its hand lever (leva a cric) takes the motor out of gear while it is inserted."""
+
+    def __init__(self, element: str, wires: Wires) -> None:
+        super().__init__(element, wires, ("open", "closed"), DERAILER_THROW_MS)
+        self._lever_in = False
+        self._by_hand: str | None = None
+
+    def work_by_hand(self, move: str) -> None:
+        if self._lever_in == (move == "insert"):
+            state = "is already in" if self._lever_in else "is not in"
+            raise ActionError(f"the hand lever of derailer {self.name} {state}")
+        self._lever_in = move != "remove"
+        self._by_hand = {"open": "open", "close": "closed"}.get(move)
+
+    def update(self, now_ms: int) -> int | None:
+        self.report("hand_lever_in", self._lever_in)
+        return super().update(now_ms)
+
+    def _driven(self) -> str | None:
+        return self._by_hand if self._lever_in else super()._driven()
+
+
 class So5Machine(Machine):
     """Hydraulic blades and a movable frog, each with its own power unit."""
 
@@ -96,7 +121,10 @@ class So5Machine(Machine):
         self.report("oil_ok", "oil" not in self.faults)
         self.report("supply_ok", "supply" not in self.faults and self.wires.powered)
         self.report("imd_closed", "imd" not in self.faults)
-        return earliest(due_ms, super().update(now_ms))
+        blades_due_ms = super().update(now_ms)
+        for position in self.positions:
+            self.report(f"locked_{position}", self.lies == position)
+        return earliest(due_ms, blades_due_ms)
 
     def _has_power(self) -> bool:
         return super()._has_power() and not self.faults & {"oil", "supply", "imd"}

@@ -1,12 +1,14 @@
 """Reads a scenario file, and reports all its mistakes in one go."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from acei.files.problems import InputError, Problem, quote, raise_errors
 from acei.files.shipped import examples
 from acei.files.text import read_text
+from acei.sim.instructor import Motion
+from acei.sim.plant import MOTIONS
 from acei.sim.scenario.steps import Act, StepSyntaxError, file_beside, parse_step
 
 FORMAT = 1
@@ -44,6 +46,7 @@ class Scenario:
     table: Path | None = None
     steps: list[Step] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
+    motion: Motion = "steady"
 
 
 def read_scenarios(path: Path) -> list[Scenario]:
@@ -69,6 +72,7 @@ class _Reader:
         self._format_seen = False
         self._station: Path | None = None
         self._table: Path | None = None
+        self._motion: Motion = "steady"
         self._in_scenario = False
 
     def read(self, number: int, text: str) -> None:
@@ -82,6 +86,8 @@ class _Reader:
             raise StepSyntaxError(f"the line holds the control character {quote(control[0])}")
         elif keyword in ("station", "table"):
             self._read_file_name(keyword, rest)
+        elif keyword == "motion":
+            self._read_motion(rest)
         elif keyword == "scenario":
             self._begin(number, rest)
         elif not self._in_scenario:
@@ -130,10 +136,22 @@ class _Reader:
             hint = "the path is relative to this file"
             raise StepSyntaxError(f"there is no {keyword} file {quote(name)}", hint)
 
+    def _read_motion(self, word: str) -> None:
+        """Under a title it is for that scenario, and anywhere else for those that follow."""
+        motion = next((known for known in MOTIONS if known == word.lower()), None)
+        if motion is None:
+            hint = f"use: motion {'|'.join(MOTIONS)}"
+            raise StepSyntaxError(f"{quote(word)} is not a motion", hint)
+        if self._in_scenario and not self._scenarios[-1].steps:
+            self._scenarios[-1] = replace(self._scenarios[-1], motion=motion)
+        else:
+            self._motion, self._in_scenario = motion, False
+
     def _begin(self, number: int, title: str) -> None:
         station = self._station or self._path
         title = title or f"line {number}"
-        self._scenarios.append(Scenario(self._path, number, title, station, self._table))
+        scenario = Scenario(self._path, number, title, station, self._table, motion=self._motion)
+        self._scenarios.append(scenario)
         self._in_scenario = True
         if self._station is None:
             self._station = station  # so that it is said once

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from acei.built.loading import open_layout, open_station
 from acei.files.problems import InputError
 from acei.interlocking.definition import Interlocking, UnknownTagError
-from acei.principles.assembly import build_interlocking, load_interlocking
+from acei.principles.assembly import build_interlocking
 from acei.sim.bench import Bench
 from acei.sim.scenario.reader import Scenario, Step
 from acei.sim.scenario.session import Session, StepError
-from acei.station.loader import load_station
 from acei.station.table_csv import read_table
 
 
@@ -31,8 +31,8 @@ class Failure:
 def interlocking_for(scenario: Scenario) -> Interlocking:
     """Raises InputError for a mistake in the station or the table."""
     if scenario.table is None:
-        return load_interlocking(scenario.station)
-    station = load_station(scenario.station)
+        return open_station(scenario.station)
+    station = open_layout(scenario.station)
     return build_interlocking(station, read_table(station, scenario.table))
 
 
@@ -42,7 +42,8 @@ def run_scenario(
     trace: Callable[[float, Step], None] | None = None,
 ) -> Failure | None:
     """The first step that fails. `trace` is given each step, and the seconds before it."""
-    session = Session(Bench(interlocking or interlocking_for(scenario)), scenario.path.parent)
+    bench = Bench(interlocking or interlocking_for(scenario), motion=scenario.motion)
+    session = Session(bench, scenario.path.parent)
     started_ms = session.bench.now_ms
     steps_at: list[tuple[int, Step]] = []
     for step in scenario.steps:

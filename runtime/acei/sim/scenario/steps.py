@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
+from acei.built.loading import open_station
 from acei.files.problems import InputError, UnreadableError, did_you_mean, quote
 from acei.interlocking.commands import SOURCES, VERBS, Source, acknowledged_alarm
-from acei.principles.assembly import load_interlocking
 from acei.sim.actions import USAGE
 from acei.sim.instructor import ActionError
 from acei.sim.scenario.expectations import EXPECTATIONS, contains
@@ -22,7 +22,7 @@ Act = Callable[[Session], object]
 
 _DURATION = r"([0-9]{1,9}(?:\.[0-9]{1,3})?) ?(ms|s|min)"
 _UNITS_S = {"ms": 0.001, "s": 1, "min": 60}
-_OTHER_WORDS = ("check", "repeat", "scenario", "station", "table", "rule")
+_OTHER_WORDS = ("check", "repeat", "scenario", "station", "table", "motion", "rule")
 _FORCED = {"true": (True, True), "false": (False, True), "bad": (False, False)}
 
 
@@ -134,7 +134,7 @@ def _check(name: str, verdict: Verdict) -> Act:
     def act(session: Session) -> None:
         reasons: list[str] = []
         try:
-            load_interlocking(file_beside(session.folder, name))
+            open_station(file_beside(session.folder, name))
         except UnreadableError:
             raise
         except InputError as error:
@@ -191,8 +191,18 @@ def _release(tag: str) -> Act:
     return lambda session: session.bench.release(None if tag.lower() == "all" else tag)
 
 
-def _restart(state_lost: str | None) -> Act:
-    return lambda session: session.bench.restart(state_lost=bool(state_lost))
+def _restart(state_lost: str | None, number: str | None, unit: str | None) -> Act:
+    seconds = _seconds(number, unit) if number and unit else 0
+    return lambda session: session.bench.restart(state_lost=bool(state_lost), seconds=seconds)
+
+
+def _disk(number: str, unit: str) -> Act:
+    disk_ms = round(1000 * _seconds(number, unit))
+
+    def act(session: Session) -> None:
+        session.bench.disk_ms = disk_ms
+
+    return act
 
 
 def _seconds(number: str, unit: str) -> float:
@@ -222,5 +232,10 @@ _FORMS: dict[str, tuple[str, str, Callable[..., Act]]] = {
     "scan": ("scan [COUNT]", r"scan(?: ([0-9]{1,9}))?", _scan),
     "force": ("force TAG true|false|bad", r"force (\S+) (true|false|bad)", _force),
     "release": ("release TAG|all", r"release (\S+)", _release),
-    "restart": ("restart [without state]", r"restart( without state)?", _restart),
+    "restart": (
+        "restart [without state] [after 30 s]",
+        rf"restart( without state)?(?: after {_DURATION})?",
+        _restart,
+    ),
+    "disk": ("disk 500 ms", rf"disk {_DURATION}", _disk),
 }

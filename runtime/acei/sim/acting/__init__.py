@@ -1,0 +1,1 @@
+"""The plant actions, by subject. `acei.sim.actions` is their one entrance."""

@@ -1,0 +1,1 @@
+"""How vehicles move: steadily, as stored scenarios expect, or as harshly as a railway can."""

@@ -1,0 +1,48 @@
+"""The stations of a long run, with today's logic or with that of an earlier commit."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from acei.built.loading import open_station
+from acei.files.shipped import examples
+from tests.support.environment import ROOT
+from tests.support.layouts import generated_station
+from tests.support.varied_layouts import varied_station
+
+# The last commit that has the first release's logic, and the first that can store a logic.
+FIRST_RELEASE_LOGIC = "1b23950"
+_BUILD = """
+import argparse, pathlib, sys
+from acei.cli import build
+for station, output in zip(sys.argv[1::2], sys.argv[2::2]):
+    build.run(argparse.Namespace(station=station, output=pathlib.Path(output), no_proof=True))
+"""
+
+
+def station_files(folder, generated):
+    """The examples, the real layouts where they are at hand, and that many generated ones."""
+    real = Path(os.environ.get("ACEI_LAYOUTS", ROOT.parent / "shared" / "stations"))
+    yield from examples().values()
+    yield from (real / name for name in ("drain.yaml", "gretz.yaml") if (real / name).exists())
+    for seed in range(generated):
+        yield (generated_station if seed % 6 == 5 else varied_station)(seed, folder)
+
+
+def interlockings(paths, folder, commit=None):
+    """With a commit, its own code builds each logic, in a process of its own."""
+    if commit:
+        source = folder / commit
+        source.mkdir(exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", commit, "runtime"], cwd=ROOT)
+        subprocess.run(["tar", "x", "-C", source], input=archive, check=True)
+        built = {path: source / f"{path.stem}.acei" for path in paths}
+        subprocess.run(
+            [sys.executable, "-c", _BUILD, *(str(p) for pair in built.items() for p in pair)],
+            env=os.environ | {"PYTHONPATH": str(source / "runtime")},
+            check=True,
+            capture_output=True,
+        )
+        paths = built.values()
+    return [open_station(path) for path in paths]
