@@ -56,6 +56,7 @@ def test_the_log_of_a_run_replays_as_a_scenario(tmp_path):
     traffic.run(200)
     values = traffic.bench.engine.values
     checks = [f"expect {tag} is {value}" for tag, value in values.items()]
+    checks += [f"expect accident {accident.kind}" for accident in traffic.bench.accidents[:1]]
     path = tmp_path / "run.scenario"
     path.write_text("\n".join([*traffic.log, *checks]))
     assert run_scenario(read_scenarios(path)[0], interlocking) is None

@@ -57,7 +57,8 @@ class Drivers:
     def overrun(self):
         """Within the exit zone, and only by a train that has kept running since its last signal."""
         vehicles = self._shift.vehicles
-        if any(v.routeless and v.moving and v.driving == "sight" for v in vehicles):
+        setting_back = any(v.routeless and v.moving and v.driving == "sight" for v in vehicles)
+        if setting_back or self._ground.misses_a_vehicle():
             return
         train = self._shift.pick(
             v

@@ -30,6 +30,9 @@ class Ground:
             for detector in self.detectors.values()
         )
 
+    def misses_a_vehicle(self):
+        return any(detector.glitch == "missed" for detector in self.detectors.values())
+
     def ahead(self, vehicle, distance_m):
         """The pieces that start within that distance of its head, as the points lie."""
         start_m = vehicle.head_room_m

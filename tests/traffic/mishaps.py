@@ -71,6 +71,8 @@ class Mishaps:
         shift = self._shift
         if any(undo.startswith("repair aspect") for undo in self._undoing):
             return  # a lamp that is stuck at green is kept dark only by an output
+        if self._ground.misses_a_vehicle():
+            return  # that would be two faults
         lost = self._chance.random() < 0.2
         seconds = self._chance.choice([0, 1, 5, 20, 60, 600])
         shift.log.append(f"restart{' without state' * lost} after {seconds} s")
@@ -86,7 +88,7 @@ class Mishaps:
     def change_disk(self):
         disk_ms = self._chance.choice([0, 0, 100, 700, 3000])
         self._shift.log.append(f"disk {disk_ms} ms")
-        self._shift.bench.disk_ms = disk_ms
+        self._shift.bench.disk.write_ms = disk_ms
 
     def _detection_is_sound(self):
         """If it is, this also lets the sections show the truth for long enough."""

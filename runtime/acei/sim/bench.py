@@ -7,11 +7,12 @@ from collections.abc import Callable
 from acei.built.loading import open_station
 from acei.files.problems import did_you_mean, quote
 from acei.interlocking.commands import SOURCES, Answer, Request, Source, acknowledged_alarm
-from acei.interlocking.definition import Interlocking
+from acei.interlocking.definition import STATE_SECURED, Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.interlocking.tags import Value
 from acei.logic.explanation import Cause
 from acei.sim.actions import perform
+from acei.sim.disk import Disk
 from acei.sim.equipment.wiring import earliest
 from acei.sim.instructor import Accident, Motion
 from acei.sim.plant import Plant
@@ -25,7 +26,7 @@ class Bench:
     """It starts past its start-up hold: regime `sp`, track clear, points normal, derailers open.
 
     `station` is the path of a station file or a built one, an example's name, or an Interlocking.
-    `motion` is `steady` or `harsh`. `disk_ms` is how long the retained state takes to store.
+    `motion` is `steady` or `harsh`.
     """
 
     def __init__(
@@ -36,7 +37,7 @@ class Bench:
         self.interlocking = station
         self.plant = Plant(station, motion)
         self.now_ms = 0
-        self.disk_ms = 0
+        self.disk = Disk()
         self.unacknowledged: set[str] = set()
         self.listeners: list[Callable[[ScanResult], None]] = []
         self._period_ms = station.station.scan_ms
@@ -87,14 +88,21 @@ class Bench:
 
     def force(self, tag: str, value: bool, good: bool = True) -> None:
         """Hold a field input from the next scan on, whatever the plant does, until `release`."""
-        name = self._field_input(tag)
         if value not in (True, False):
             raise ValueError(f"a field input is forced to True or False, not to {quote(value)}")
+        if tag.strip().lower() == STATE_SECURED:
+            self.disk.hold(self.engine, value and good)
+            return
+        name = self._field_input(tag)
         self._forced[name] = (value, good)
         self.engine.set_input(name, value, good)
 
     def release(self, tag: str | None = None) -> None:
         """Give a forced input, or all of them, back to the plant."""
+        if tag is None or tag.strip().lower() == STATE_SECURED:
+            self.disk.hold(self.engine, None)
+            if tag:
+                return
         for name in list(self._forced) if tag is None else [self._field_input(tag)]:
             self._forced.pop(name, None)
             self.engine.set_input(name, self.plant.inputs[name])
@@ -110,18 +118,15 @@ class Bench:
             self.plant.set_output(tag, False)
         self.now_ms += down_ms
         self.plant.step(self.now_ms)
-        retained = self.engine.retained() if self._stored is None else self._stored
         if state_lost:
             self._start(Engine(self.interlocking, state_lost=True))
         else:
-            counters = self.engine.counters
+            retained, counters = self.disk.stored(self.engine), self.engine.counters
             self._start(Engine(self.interlocking, retained=retained, counters=counters))
 
     def _start(self, engine: Engine) -> None:
         self.engine = engine
-        # On a slow disk: what is stored, and the write under way with the time that it ends.
-        self._stored: list[str] | None = None
-        self._writing: tuple[list[str], int] | None = None
+        self.disk.start(engine)
         for tag, value in self.plant.inputs.items():
             engine.set_input(tag, *self._forced.get(tag, (value, True)))
         self._scan(None)
@@ -131,29 +136,17 @@ class Bench:
         for tag, value in self.plant.step(self.now_ms).items():
             if tag not in self._forced:
                 self.engine.set_input(tag, value)
-        if self.disk_ms or self._stored is not None:
-            return self._scan_on_slow_disk(request)
+        if not self.disk.instant:
+            self.disk.before_scan(self.engine)
+            result = self._evaluate(request)
+            self.disk.after_scan(self.engine, self.now_ms, changed=result.retained_changed)
+            return result
         result = last = self._evaluate(request)
         # The store answers at once, so what waits for it follows in the same instant.
         for _ in range(_MOST_SCANS_AT_ONCE):
             if not last.retained_changed:
                 break
             last = self._evaluate(None)
-        return result
-
-    def _scan_on_slow_disk(self, request: Request | None) -> ScanResult:
-        if self._stored is None:
-            self._stored = self.engine.retained()
-        result = self._evaluate(request)
-        ended = self._writing is not None and self.now_ms >= self._writing[1]
-        if ended and self._writing:
-            self._stored, self._writing = self._writing[0], None
-        if (ended or result.retained_changed) and not self._writing:
-            if (retained := self.engine.retained()) != self._stored:
-                self._writing = (retained, self.now_ms + self.disk_ms)
-            elif not self.disk_ms:
-                self._stored = None
-            self.engine.set_secured(not self._writing)
         return result
 
     def _evaluate(self, request: Request | None) -> ScanResult:
@@ -170,8 +163,7 @@ class Bench:
         """Move the clock to just before the first scan that can change anything."""
         machine = self.engine.machine
         if machine.settled and self.plant.quiet:
-            disk_ms = self._writing[1] if self._writing else None
-            events_ms = (machine.next_deadline_ms, self.plant.next_event_ms, disk_ms)
+            events_ms = (machine.next_deadline_ms, self.plant.next_event_ms, self.disk.due_ms)
             wake_ms = earliest(end_ms, *events_ms) or 0
             self.now_ms += max(0, wake_ms - self.now_ms - 1) // self._period_ms * self._period_ms
 

@@ -200,7 +200,7 @@ def _disk(number: str, unit: str) -> Act:
     disk_ms = round(1000 * _seconds(number, unit))
 
     def act(session: Session) -> None:
-        session.bench.disk_ms = disk_ms
+        session.bench.disk.write_ms = disk_ms
 
     return act
 
