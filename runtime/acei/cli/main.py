@@ -15,6 +15,8 @@ from acei.files.problems import InputError, UnreadableError
 
 COMMANDS = {
     "demo": "run everything on loopback: plant, trains, runtime, broker and neighbour",
+    "new": "make a folder with a station that is ready to edit, test and run",
+    "import": "make a station file from railML, RailJSON or OpenStreetMap",
     "check": "validate a station, its control table and its I/O map",
     "routes": "print the control table",
     "draw": "write the track diagram as SVG",
