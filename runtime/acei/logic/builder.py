@@ -14,9 +14,8 @@ from acei.logic.conditions import (
 )
 from acei.logic.program import Program, Relay, Timer, key_bits
 
-# Keys are decoded as a matrix, so that each costs two contacts.
-_COLUMN_BITS = 5
-_TILE = 4
+# Keys are decoded as a tree, so that a press disturbs only a few relays at each level.
+_BITS_PER_LEVEL = 3
 
 ANY_KEY = Contact("keyboard.busy")
 
@@ -70,16 +69,16 @@ class Builder:
     def _decode_keyboard(self) -> None:
         bits = [self.input(name) for name in key_bits(len(self._keys))]
         self.relay(ANY_KEY.name, any_of(bits))
-        for axis, wires in (("column", bits[:_COLUMN_BITS]), ("row", bits[_COLUMN_BITS:])):
-            for number in range(1 << len(wires)):
-                pattern = (wire if number >> i & 1 else ~wire for i, wire in enumerate(wires))
-                self.relay(f"keyboard.{axis}{number}", all_of(ANY_KEY, pattern))
-        places = [(*divmod(n, 1 << _COLUMN_BITS), n) for n in range(1, len(self._keys) + 1)]
-        # The order is part of the digest, by which a journal without its Program knows its logic.
-        places.sort(key=lambda place: (place[0] // _TILE, place[1] // _TILE))
-        for row, column, number in places:
-            down = Contact(f"keyboard.row{row}") & Contact(f"keyboard.column{column}")
-            self.relay(f"keyboard.key{number}", down)
+        above = len(bits)
+        parents = {0: ANY_KEY}
+        for low in reversed(range(0, len(bits), _BITS_PER_LEVEL)):
+            nodes = {}
+            for number in range(0 if low else 1, (len(self._keys) >> low) + 1):
+                wires = enumerate(bits[low:above])
+                pattern = (wire if number >> i & 1 else ~wire for i, wire in wires)
+                name = f"keyboard.group{low}_{number}" if low else f"keyboard.key{number}"
+                nodes[number] = self.relay(name, all_of(parents[number >> (above - low)], pattern))
+            parents, above = nodes, low
 
     def _in_order(self) -> Iterator[Relay]:
         """Each relay after those that it reads in the same scan."""

@@ -5,6 +5,7 @@ against the contacts that it actually read, and is evaluated again only when one
 An idle route reads next to nothing, and a scan costs what changes, not what the station holds.
 """
 
+from array import array
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from typing import Any
@@ -109,36 +110,43 @@ class Machine:
     def _take_up_values(self) -> None:
         """Start from `values` and `previous`, with every relay still to be evaluated."""
         coils, slots = len(self._compiled.slots), len(self.values)
-        self._contacts = [False] * 2 * (len(self.program.inputs) + coils)
+        self._contacts = bytearray(2 * (len(self.program.inputs) + coils))
         self._contacts[: 2 * slots : 2] = self.values
         self._contacts[1 : 2 * slots : 2] = self.previous
-        self._readers: list[set[int]] = [set() for _ in self._contacts]
+        # By contact, the steps that have read it since it last moved. By step, whether it is
+        # among those, as one more than its coil's number, or else 0.
+        self._readers: list[list[int]] = [[] for _ in self._contacts]
+        self._noted = array("i", [0]) * len(self._compiled.contacts)
         self._stale = bytearray([True]) * coils
         self._retained_up = {slot for slot in self.retained_slots if self.values[slot]}
 
     def _move(self, contact: int, value: bool) -> None:
         self._contacts[contact] = value
         if readers := self._readers[contact]:
-            stale = self._stale
-            for coil in readers:
-                stale[coil] = True
+            stale, noted = self._stale, self._noted
+            for step in readers:
+                stale[noted[step] - 1] = True
+                noted[step] = 0
             readers.clear()
 
     def _evaluate_stale_coils(self) -> None:
         compiled, values, stale = self._compiled, self.values, self._stale
         tested, if_up, if_down = compiled.contacts, compiled.if_up, compiled.if_down
         first_steps, slots, visible = compiled.first_steps, compiled.slots, len(values)
-        contacts, readers = self._contacts, self._readers
+        contacts, readers, noted = self._contacts, self._readers, self._noted
         coil = stale.find(True)
         while coil >= 0:
             stale[coil] = False
             step = first_steps[coil]
             while step > UP:
                 contact = tested[step]
-                readers[contact].add(coil)
+                if not noted[step]:
+                    noted[step] = coil + 1
+                    readers[contact].append(step)
                 step = if_up[step] if contacts[contact] else if_down[step]
-            slot, value = slots[coil], step == UP
-            if contacts[2 * slot] is not value:
+            slot = slots[coil]
+            if contacts[2 * slot] != step:
+                value = step == UP
                 self._move(2 * slot, value)
                 if slot < visible:
                     values[slot] = value

@@ -1,6 +1,6 @@
 """A Program and its words as plain data, read back only as far as it is needed.
 
-Each line of `conditions` is one condition in JSON:
+Each line of the parts `conditions/N` is one condition in JSON:
 
     7                       a contact: twice its slot, plus one for the previous scan
     true, false             a constant
@@ -15,7 +15,6 @@ import sys
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, fields
-from functools import cached_property
 from operator import lt
 from typing import Any, overload
 
@@ -25,6 +24,7 @@ from acei.logic.program import Program, Relay, Timer
 
 # Raise it when the compiled tables change their meaning. Older ones are then compiled again.
 _COMPILER = 1
+_LINES_PER_PART = 100  # so that reading one never keeps the interpreter from the scan for long
 _TABLES = [table.name for table in fields(Compiled)]
 
 _to_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
@@ -43,7 +43,10 @@ def store_program(program: Program, explanations: Mapping[str, Condition]) -> di
         "explanations": {name: writer.line_of(why) for name, why in explanations.items()},
         "compiler": _COMPILER,
     }
-    parts = {"program.json": _to_json(outline).encode(), "conditions": writer.text()}
+    parts = {"program.json": _to_json(outline).encode()}
+    lines = writer.lines()
+    for number, start in enumerate(range(0, len(lines), _LINES_PER_PART)):
+        parts[f"conditions/{number}"] = "\n".join(lines[start : start + _LINES_PER_PART]).encode()
     for name in _TABLES:
         parts[f"compiled/{name}"] = _little_endian(getattr(program.compiled, name)).tobytes()
     return parts
@@ -55,7 +58,7 @@ def restore_program(part: Callable[[str], bytes]) -> tuple[Program, Mapping[str,
     inputs = tuple(outline["inputs"])
     names = [*inputs, *outline["relays"]]
     retained = {slot: names[slot] for slot in outline["retained"]}
-    reader = _Reader(names, lambda: part("conditions"))
+    reader = _Reader(names, part)
     program = Program(
         inputs,
         _Relays(reader, len(inputs), retained),
@@ -109,9 +112,9 @@ class _Writer:
             self._conditions.append(condition)
         return self._lines[id(condition)]
 
-    def text(self) -> bytes:
+    def lines(self) -> list[str]:
         # The list grows while it is written, as details are met.
-        return "\n".join(_to_json(self._plain(c)) for c in self._conditions).encode()
+        return [_to_json(self._plain(condition)) for condition in self._conditions]
 
     def _plain(self, condition: Condition) -> Any:
         if isinstance(condition, Contact):
@@ -130,19 +133,19 @@ class _Writer:
 
 
 class _Reader:
-    def __init__(self, names: list[str], text: Callable[[], bytes]) -> None:
+    def __init__(self, names: list[str], part: Callable[[str], bytes]) -> None:
         self.names = names
-        self._text = text
+        self._part = part
+        self._parts: dict[int, list[bytes]] = {}
         self._read: dict[int, Condition] = {}
         self._contacts: dict[int, Contact] = {}
 
-    @cached_property
-    def _lines(self) -> list[bytes]:
-        return self._text().split(b"\n")
-
     def line(self, number: int) -> Condition:
         if number not in self._read:
-            self._read[number] = self._condition(json.loads(self._lines[number]))
+            part, place = divmod(number, _LINES_PER_PART)
+            if part not in self._parts:
+                self._parts[part] = self._part(f"conditions/{part}").split(b"\n")
+            self._read[number] = self._condition(json.loads(self._parts[part][place]))
         return self._read[number]
 
     def _condition(self, plain: Any) -> Condition:

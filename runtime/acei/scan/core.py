@@ -35,7 +35,7 @@ from acei.scan.last_seen import seen_running
 from acei.scan.meanings import Meanings
 from acei.scan.messages import GatewayReport, Sample, ScanStatus
 from acei.scan.output_gate import OutputGate
-from acei.scan.realtime import keeping_what_it_reads
+from acei.scan.realtime import keeping_what_it_makes
 from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter, StateFile, StateStore
 from acei.scan.start_report import report_start
 from acei.scan.state_folder import Inheritance, take_folder
@@ -92,6 +92,7 @@ class Core:
         self._meanings = Meanings(
             interlocking.station, interlocking.routes, interlocking.exit_zones
         )
+        interlocking.command("stop all")  # so that no scan has to index the commands
         self._secured = True  # as the logic last heard it
         self._unsaved = inheritance.migration is not None
         self._now_ms, self._scanned_at = 0, utc_now()
@@ -122,7 +123,7 @@ class Core:
 
         answered = None
         if command and result.answer:
-            command.refusal = result.refusal and partial(keeping_what_it_reads, result.refusal)
+            command.refusal = result.refusal and partial(keeping_what_it_makes, result.refusal)
             answered = Answered(command.request, result.answer, command.refusal)
             command.answer.set_result(result.answer)
         if checkpoint or answered or not (idle and self.engine.machine.settled):
@@ -151,7 +152,7 @@ class Core:
 
         offline = ", ".join(device.name for device in self.devices() if not device.online)
         bad, remedy = self._bad_inputs(), offline and f"bring device {offline} back online"
-        return with_bad_inputs(await asyncio.to_thread(keeping_what_it_reads, explain), bad, remedy)
+        return with_bad_inputs(await asyncio.to_thread(keeping_what_it_makes, explain), bad, remedy)
 
     def set_alarm(self, alarm_id: str, condition: bool) -> None:
         self.alarms.set(alarm_id, condition, self._now_ms, utc_now())

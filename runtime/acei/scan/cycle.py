@@ -73,6 +73,10 @@ class Cycle:
         self._note_clock_step()
         self._scanned.set()
 
+    def first_scan(self) -> None:
+        realtime.keeping_what_it_makes(self.scan)
+        self._core.schedule.pass_over((time.monotonic() - self._origin_s) * 1000)
+
     async def run(self) -> None:
         while not self.stop_cause:
             if self._deadline_s - time.monotonic() > HEARTBEAT_S / 2:
@@ -116,7 +120,7 @@ async def run_station(interlocking: Interlocking, io_map: IoMap, options: RunOpt
             await field.start()
             cycle = Cycle(core, field, notifier)
             cycle.stop_on_signals()
-            cycle.scan()
+            cycle.first_scan()
             serving = asyncio.create_task(_serve(core, cycle, options, notifier))
             core.helpers.append(serving)
             await cycle.run()

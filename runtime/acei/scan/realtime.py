@@ -11,6 +11,7 @@ from typing import TypeVar
 
 # How long a disk thread may keep the interpreter from the scan. The default is 5 ms.
 _SWITCH_INTERVAL_S = 0.0002
+_MOST_YOUNG_OBJECTS = 300
 
 Result = TypeVar("Result")
 
@@ -24,14 +25,17 @@ def quieten_interpreter() -> None:
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
 
 
-def keeping_what_it_reads(work: Callable[[], Result]) -> Result:
-    """A built station's words are read on first use, and kept. There can be so many that the
-    collector would hold up the scan by walking through them, so they are put out of its reach."""
-    before = gc.get_stats()[0]["collections"]
-    result = work()
-    if gc.get_stats()[0]["collections"] > before + 1:
-        gc.freeze()
-    return result
+def keeping_what_it_makes(work: Callable[[], Result]) -> Result:
+    """For work that may leave many lasting objects, as the first reading of a built station's
+    words does. The collector would hold up the scan to walk through them, so they are frozen."""
+    before = gc.get_count()[0]
+    gc.disable()
+    try:
+        return work()
+    finally:
+        if gc.get_count()[0] - before > _MOST_YOUNG_OBJECTS:
+            gc.freeze()
+        gc.enable()
 
 
 def take_priority(priority: int) -> None:

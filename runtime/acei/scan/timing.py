@@ -46,6 +46,12 @@ class Schedule:
         self._lost_ms = 0
         self._stalled_until_ms = 0
 
+    def pass_over(self, now_ms: float) -> None:
+        """The first scan evaluates every relay, and the deadlines that it takes are no overrun."""
+        self.deadline_ms = max(
+            self.deadline_ms, (int(now_ms) // self.period_ms + 1) * self.period_ms
+        )
+
     def begin(self, now_ms: float) -> bool:
         """Note that a scan begins, and say whether the cycle counts as stalled."""
         late_ms = max(0.0, now_ms - self.deadline_ms)
