@@ -14,14 +14,16 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from acei.demo.assembly import DemoError
-from benchmarks import busy_scan, machine, rungs, scale, under_load, wire
+from benchmarks import beside_release, busy_scan, machine, rungs, scale, under_load, wire
 from benchmarks.figures import Figure, NotMeasuredError, as_markdown, as_text
 from benchmarks.layouts import large_layout
 
 ROWS = {
     "logic": "5,000 rungs, beside awlsim and C",
     "scan": "a busy scan",
-    "scale": "the layout ten times over",
+    "scale": "the layout ten times over: start-up and memory",
+    "traffic": "the layout ten times over, with ten times the changes in each scan",
+    "terminus": "a dense terminus, beside the release that ACEI_RELEASE names",
     "wire": "from an input's change to an output's",
     "lateness-10": "lateness at 10 ms, beside cyclictest",
     "lateness": "lateness at 50 ms, beside cyclictest",
@@ -80,7 +82,9 @@ def _jobs(arguments: argparse.Namespace, layout: Path, folder: Path) -> dict[str
     jobs: dict[str, Job] = {
         "logic": lambda: rungs.measure(scan_count=30 if quick else 100),
         "scan": lambda: busy_scan.measure(layout, 200 if quick else 3000),
-        "scale": lambda: scale.measure(layout, folder, 100 if quick else 1000),
+        "scale": lambda: scale.measure_start_up(layout, folder),
+        "traffic": lambda: scale.measure_scans(layout, folder, 200 if quick else 1000),
+        "terminus": lambda: beside_release.measure(folder, 200 if quick else 2000, priority),
         "wire": lambda: wire.measure(layout, 10 if quick else 300, priority),
         "lateness-10": lambda: under_load.measure(
             *(layout, folder, _FAST_PERIOD_MS, priority),

@@ -1,7 +1,7 @@
 """Logic time on the same rungs in acei, in awlsim and in C, with every output compared.
 
-acei skips the blocks of rungs whose contacts have not moved. Here contacts are drawn at random and
-some inputs change in every scan, so that it can skip next to nothing.
+acei skips the rungs whose contacts have not moved. Contacts are drawn at random, and one input in
+fifty changes in every scan.
 Only evaluation is timed, in CPU time: none of the three is charged for inputs and outputs.
 """
 

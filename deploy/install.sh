@@ -107,11 +107,15 @@ install_station() {
         chgrp "${group:-acei}" "$folder" "$folder/pki" "$folder/pki/rejected"
     fi
     [ -e "$folder/site.yaml" ] || install -m 640 "$here/site.yaml" "$folder/site.yaml"
-    if [ -e "$folder/station.yaml" ]; then
+    if [ -e "$folder/station.acei" ]; then
+        echo "To run $1 on this release, with its own logic: systemctl restart acei@$1"
+        echo "To see what this release would build instead: acei diff $folder/station.acei"
+    elif [ -e "$folder/station.yaml" ]; then
         echo "To run $1 on this release: systemctl restart acei@$1"
     else
         echo "Save the station as $folder/station.yaml, with its I/O map, and edit site.yaml."
-        echo "Then: acei check $folder/station.yaml && systemctl enable --now acei@$1"
+        echo "Then: acei build $folder/station.yaml -o $folder/station.acei"
+        echo "And: systemctl enable --now acei@$1"
     fi
 }
 

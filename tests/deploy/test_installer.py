@@ -98,6 +98,10 @@ def run_as_systemd_does(root, folder):
     io_map = write_automatic_map(load_interlocking(folder / "station.yaml"), folder, free_port())
     edit(folder / "station.yaml", r"io_map: .*", f"io_map: {io_map.name}")
     edit(folder / "site.yaml", r"port: \d+", "port: 0")
+    built = run(
+        root / "usr/local/bin/acei", "build", "station.yaml", "-o", "station.acei", cwd=folder
+    )
+    assert built.returncode == 0, built.stderr
     unit = (root / "etc/systemd/system/acei@.service").read_text()
     options = re.search('ACEI_OPTIONS=(.*)"', (DEPLOY / "drop-ins/realtime.conf").read_text())[1]
     options = re.sub(r"--cpu \d+", f"--cpu {max(os.sched_getaffinity(0))}", options)
@@ -118,6 +122,9 @@ def run_as_systemd_does(root, folder):
             hear(manager, "WATCHDOG=1")
             report = health_when_serving(command[0], state)
             assert (report["status"], report["problems"]) == ("degraded", ["device io1 is offline"])
+            assert json.loads(run(command[0], "status", "--json", "--state", state).stdout)[
+                "proved"
+            ]
             gateway_processes = psutil.Process(service.pid).children()
             service.send_signal(signal.SIGTERM)
             hear(manager, "STOPPING=1")
