@@ -50,4 +50,8 @@ def test_the_tutorial_works_as_written(tmp_path):
     assert "1 passed, 0 failed" in output
     assert "point 02 is locked normal by route S1-S3, for its exit zone" in output
     assert re.search(r"^\[\d+\]:\s+1$", output, re.MULTILINE), "mbpoll reads the signal clear"
+    assert "approach_release_s was 120, and is now 180" in output
+    assert "kept: route.S1-S3.state is locked" in output
+    assert "route     S1-S3 is locked" in output.partition("is carried over")[2]
+    assert "replay matches in all" in output and "NOT PROVED" not in output
     assert "<svg" in (tmp_path / "colle.svg").read_text()

@@ -67,7 +67,7 @@ class JournalStore:
                     connection.executescript(f"BEGIN IMMEDIATE; {database.SCHEMA}")
                     connection.execute("INSERT INTO journal VALUES (?)", (self._journal_id,))
                 connection.execute(database.PROGRAMS)
-                connection.execute("INSERT OR IGNORE INTO programs VALUES (?, ?, ?)", self._program)
+                connection.execute("REPLACE INTO programs VALUES (?, ?, ?)", self._program)
         except BaseException:
             connection.close()
             raise
