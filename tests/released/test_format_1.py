@@ -32,13 +32,13 @@ def test_the_site_and_its_users(stored):
     assert [user.role for user in read_users(site.users).values()] == ["operator"]
 
 
-def test_the_journal_reads_and_replays(stored, capsys):
+def test_the_journal_reads_and_gives_the_state_then(stored, capsys):
     with read_journal(stored / "state") as journal:
         commands = [(e.subject, e.user) for e in journal.events(kinds=["command"])]
     assert commands == [(c, "signaller") for c in ("route S1-S3", "lever 03 normal", "te 03 on")]
     assert main(["replay", "--state", str(stored / "state")]) == 0
     said = capsys.readouterr().out
-    assert "replay matches" in said or ("cannot be run again" in said and "acei 0.1.0" in said)
+    assert "cannot be run again" in said and "install acei 0.1.0" in said
     assert main(["replay", "--state", str(stored / "state"), "--at", "9000-01-01"]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert {"route.S1-S3.state clear", "point.03.te_count 1"} <= set(lines)

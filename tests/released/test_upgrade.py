@@ -12,14 +12,17 @@ from acei.interlocking.engine import Engine
 from acei.journal.presentation import spell
 from acei.journal.reader import read_journal
 from acei.principles.assembly import load_interlocking
-from acei.scan.meanings import Meanings
+from acei.scan.first_release import completed, first_meanings
 from acei.scan.migration import migrate
 from acei.scan.retained import RetainedState
 from acei.sim.plant import Plant
+from acei.station.derivation import derive_routes
+from acei.station.loader import load_station
 from tests.released.samples import SCENES, state_folder, station_file
 from tests.released.surface import FIRST_RELEASE, STATIONS, frozen
 from tests.support.bench_hub import Rig
 
+GENERATED = [path.stem for path in sorted((FIRST_RELEASE / "tables").glob("*.yaml"))]
 KEPT = (".lever", ".te", ".md", ".selected", ".inhibit", ".regime_called", "_count")
 PERMISSIVE = (".proceed", ".call_on", ".drive_normal", ".drive_reverse", ".drive_open")
 
@@ -52,11 +55,11 @@ def locks(tags):
 @pytest.mark.parametrize("name", STATIONS)
 def test_from_random_reachable_states_nothing_is_freed_and_no_signal_clears(name):
     interlocking, locked, held = today(name), 0, 0
-    meanings = Meanings(interlocking.station, interlocking.routes)
+    meanings = first_meanings(interlocking.station, interlocking.routes)
     samples = list(map(json.loads, frozen(FIRST_RELEASE / "random_states" / f"{name}.gz")))
     for number, sample in enumerate(samples):
         relays, tags = sample["relays"], sample["tags"]
-        old = RetainedState(name, sample["logic"], relays, {}, meanings.behind(relays))
+        old = completed(RetainedState(name, sample["logic"], relays), meanings)
         migration = migrate(old, interlocking)
         engine = Engine(interlocking, retained=migration.state.relays)
         for tag, value in inputs_as_they_were(interlocking, tags).items():
@@ -73,6 +76,17 @@ def test_from_random_reachable_states_nothing_is_freed_and_no_signal_clears(name
         locked += len(locks(tags))
         held += migration.holds_station
     assert locked > len(samples) and held <= len(samples) // 20
+
+
+@pytest.mark.parametrize("name", [*STATIONS, *GENERATED])
+def test_the_first_releases_rows_and_exit_zones_are_known_exactly(name):
+    folder = "plc_configs" if name in STATIONS else "tables"
+    station = load_station(FIRST_RELEASE / folder / f"{name}.yaml")
+    meanings = first_meanings(station, derive_routes(station))
+    for line in frozen(FIRST_RELEASE / "tables" / f"{name}.gz"):
+        owner, sections, needs = json.loads(line)
+        assert list(meanings[owner].sections) == sections, owner
+        assert list(map(list, meanings[owner].needs)) == needs, owner
 
 
 @pytest.mark.parametrize("edited", [False, True])
@@ -125,9 +139,8 @@ async def test_without_its_journal_a_locked_route_is_kept_and_the_station_held(t
 
 
 @pytest.mark.parametrize("scene", SCENES)
-def test_where_the_logic_is_gone_the_records_give_the_state(scene, tmp_path, capsys, monkeypatch):
+def test_where_the_logic_is_gone_the_records_give_the_state(scene, tmp_path, capsys):
     folder, last = state_folder(scene, tmp_path / "state")
-    monkeypatch.setattr("acei.cli.replay.build_interlocking", None)
     replay = ["replay", "--state", str(folder)]
     assert main([*replay, "--scan", str(last["scan"])]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]

@@ -33,7 +33,7 @@ def worked(interlocking, *commands):
 def restarted(bench, new):
     """The notices, and the tags after the new logic's first scan on the same field."""
     old, relays = bench.interlocking, bench.engine.retained()
-    meanings = Meanings(old.station, old.routes).behind(relays)
+    meanings = Meanings(old.station, old.routes, old.exit_zones).behind(relays)
     state = RetainedState(old.station.name, old.program.digest, relays, {}, meanings)
     migration = migrate(state, new)
     engine = Engine(new, retained=migration.state.relays)

@@ -13,12 +13,11 @@ from acei.journal.reader import JournalReader, read_journal
 from acei.journal.recollection import recollect
 from acei.journal.records import ScanRecord
 from acei.journal.replay import Replay, replay
-from acei.principles.assembly import build_interlocking
 
-_NO_PROGRAM = "acei 0.1.0 stored no Program, and this version builds other logic from its station"
+_NO_PROGRAM = "acei 0.1.0 ran them, and it stored no Program"
 _HOW = (
     "to run them again, install acei 0.1.0 in a virtual environment of its own,"
-    " and give its `acei replay` the same --state"
+    " and give its `acei replay` the same --state, with --scan N"
 )
 
 
@@ -38,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with read_journal(arguments.state) as journal:
         last_scan = (journal.scan_at(arguments.at) or 0) if arguments.at else arguments.scan
-        state = replay(journal, last_scan, build_interlocking)
+        state = replay(journal, last_scan)
         if difference := state.difference:
             where = f"scan {difference.scan}, {stamp(difference.time)}"
             print(printable(f"first difference in {where}: {difference.text}"))

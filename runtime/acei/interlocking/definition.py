@@ -37,12 +37,6 @@ def alarm_relay(alarm: str) -> str:
     return f"alarm.{alarm}"
 
 
-def exit_zones_of(station: Station, routes: dict[str, Route]) -> dict[str, Zone]:
-    """The track that each exit zone's relays stand for, by their prefix, as `exit.S3.0`."""
-    zones = ExitZones(station, routes.values()).all
-    return {f"exit.{zone.destination}.{zone.number}": zone.zone for zone in zones}
-
-
 class UnknownTagError(KeyError):
     def __str__(self) -> str:
         return str(self.args[0])
@@ -109,7 +103,9 @@ class Interlocking:
 
     @cached_property
     def exit_zones(self) -> dict[str, Zone]:
-        return exit_zones_of(self.station, self.routes)
+        """The track that each exit zone's relays stand for, by their prefix, as `exit.S3.0`."""
+        zones = ExitZones(self.station, self.routes.values()).all
+        return {f"exit.{zone.destination}.{zone.number}": zone.zone for zone in zones}
 
     def tags_with(self, role: Role) -> list[Tag]:
         return [tag for tag in self.tags.values() if tag.role == role]

@@ -24,7 +24,6 @@ class Recipe(BaseModel):
     station: bytes
     table_path: Path | None
     table: bytes
-    startup_hold_s: float
 
     def read(self) -> tuple[Station, dict[str, Route]]:
         """The station and its control table, as this release understands them."""
@@ -34,8 +33,7 @@ class Recipe(BaseModel):
                 routes = read_table(station, _file_with(self.table, self.table_path, copies))
             else:
                 routes = derive_routes(station)
-        station = replace(station, path=self.station_path, control_table=self.table_path)
-        return with_startup_hold(station, self.startup_hold_s), routes
+        return replace(station, path=self.station_path, control_table=self.table_path), routes
 
 
 def with_startup_hold(station: Station, seconds: float) -> Station:

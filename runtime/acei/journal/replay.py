@@ -1,25 +1,18 @@
 """Runs a journal's inputs and commands through the logic again, and compares all that follows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import cast
 
 from pydantic_core import to_jsonable_python
 
-from acei.files.problems import InputError
 from acei.interlocking.commands import Request, Source
 from acei.interlocking.definition import STATE_SECURED, Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.journal.presentation import spell
 from acei.journal.reader import JournalReader
-from acei.journal.recipe import Recipe
 from acei.journal.records import Checkpoint, Event, ScanRecord
-from acei.station.model import Station
-from acei.station.routes import Route
-
-# Applies this release's principles, for scans whose Program was not stored.
-Rebuild = Callable[[Station, dict[str, Route]], Interlocking]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,15 +34,13 @@ class Replay:
     commands: int = 0
     stretches: int = 0  # each start begins one, and so does a gap in the journal
     difference: Difference | None = None
-    # The first and last record of each run of scans whose logic is not to be had.
+    # The first and last record of each run of scans of the first release, which stored no Program.
     skipped: list[tuple[ScanRecord, ScanRecord]] = field(default_factory=list)
 
 
-def replay(
-    journal: JournalReader, last_scan: int | None = None, rebuild: Rebuild | None = None
-) -> Replay:
+def replay(journal: JournalReader, last_scan: int | None = None) -> Replay:
     """The whole journal or, given a scan, only as much as leads up to it. Stops at a difference."""
-    state, logics, skipping = Replay(), dict[str, Interlocking | None](), False
+    state, logics, skipping = Replay(), dict[str, Interlocking](), False
     first_scan = 0 if last_scan is None else journal.checkpoint_before(last_scan) or 0
     for scan, events in journal.scans(first_scan):
         if last_scan is not None and scan.number > last_scan:
@@ -57,15 +48,13 @@ def replay(
         checkpoint = scan.checkpoint
         try:
             if checkpoint and not (state.engine and checkpoint.follows_on):
-                key = checkpoint.stored or checkpoint.digest
-                if key not in logics:
-                    logics = {key: _logic(journal, checkpoint, rebuild)}
-                if interlocking := logics[key]:
-                    _begin_stretch(state, interlocking, checkpoint)
+                if key := checkpoint.stored:
+                    logics = {key: logics.get(key) or journal.interlocking(key)}
+                    _begin_stretch(state, logics[key], checkpoint)
                 elif not skipping:
                     state.engine = None
                     state.skipped.append((scan, scan))
-                skipping = interlocking is None
+                skipping = not key
             elif not skipping:
                 _pass_idle_scans(state, scan)
             if skipping:
@@ -82,22 +71,6 @@ def replay(
 
 class _DiffersError(Exception):
     pass
-
-
-def _logic(
-    journal: JournalReader, checkpoint: Checkpoint, rebuild: Rebuild | None
-) -> Interlocking | None:
-    """The first release stored only the station, which serves while it gives the same logic."""
-    if checkpoint.stored:
-        return journal.interlocking(checkpoint.stored)
-    recipe = journal.recipe(checkpoint.digest)
-    if not (recipe and rebuild):
-        return None
-    try:
-        interlocking = rebuild(*Recipe.model_validate_json(recipe).read())
-    except InputError:
-        return None
-    return interlocking if interlocking.program.digest == checkpoint.digest else None
 
 
 def _begin_stretch(state: Replay, interlocking: Interlocking, checkpoint: Checkpoint) -> None:

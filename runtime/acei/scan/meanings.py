@@ -7,7 +7,6 @@ state holds a Meaning for each owner that has a relay up.
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from acei.interlocking.definition import exit_zones_of
 from acei.station.model import Station
 from acei.station.routes import Route, Setting, Zone
 from acei.station.walks import approach_section, walk
@@ -36,11 +35,11 @@ class Meanings:
     """Those of one station and control table, worked out as they are asked for."""
 
     def __init__(
-        self, station: Station, routes: dict[str, Route], exit_zones: dict[str, Zone] | None = None
+        self, station: Station, routes: dict[str, Route], exit_zones: dict[str, Zone]
     ) -> None:
         self._station = station
         self._routes = routes
-        self._exit_zones = exit_zones_of(station, routes) if exit_zones is None else exit_zones
+        self._exit_zones = exit_zones
         self._known: dict[str, Meaning | None] = {}
 
     def __getitem__(self, owner: str) -> Meaning | None:

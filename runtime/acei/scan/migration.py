@@ -3,6 +3,9 @@
 Each relay goes to whatever now has its owner's meaning, under any name. Where that would free
 something that was locked, the whole station is held as after a loss of state (FS-2): every point
 is locked and no signal clears until `resume`. All else is carried over even then.
+
+A relay that the old logic lacked starts down. `first_release` raises those for which that would
+be less safe, and a test makes the choice explicit for every new one.
 """
 
 from collections import defaultdict
@@ -25,10 +28,14 @@ _SETTINGS = {
     "te": "Te",
     "tcl": "Tcl",
     "md": "MD",
+    "hand": "hand operation",
+    "barred": "its bar on automatic routes",
     "selected": "its selection",
     "automatic": "its automatic command",
     "extinguish": "its extinguishing",
 }
+# What holds for a whole crossover if it held for one of its points.
+_RESTRICTIVE = (".lever_set", ".incomplete", ".hand")
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,14 +111,14 @@ class _Carrier:
         self._part_opposed_levers()
 
     def _route(self, owner: str, then: Meaning, up: set[str]) -> None:
-        selected = ".selected" in up
-        in_tp = selected and TP in self._up
+        if ".locked" not in up:  # a restart forgets a route that was only registered
+            up = {rest for rest in up if not rest.startswith((".holds", ".automatic"))}
+        in_tp = (".selected" in up and TP in self._up) or ".on_p" in up
         binding = ".locked" in up or in_tp
         for heir, now in self._routes_between(owner, then):
             if (now.sections, now.ground) != (then.sections, then.ground):
                 continue
-            # A restart forgets a route that was only registered.
-            self._keep(heir, up if ".locked" in up else up & {".selected"})
+            self._keep(heir, up)
             if binding:
                 if heir != owner:
                     self._tell(owner, f"it is now named {_plain(heir)}, and stays locked")
@@ -122,9 +129,9 @@ class _Carrier:
             return
         if ".locked" in up:
             self._relaid.append((owner, then, up))
-        elif in_tp:
+        if in_tp:
             self._hold(owner, "regime TP had it selected, and its track has changed or is gone")
-        elif selected:
+        if ".selected" in up:
             self._tell(owner, "its track has changed or is gone, so it is no longer selected")
 
     def _routes_between(self, owner: str, then: Meaning) -> Iterator[tuple[str, Meaning]]:
@@ -151,6 +158,7 @@ class _Carrier:
         first = max((n + 1 for n, s in enumerate(now.sections[:-1]) if s in passed), default=0)
         kept = {f".holds{number}" for number in range(first, max(len(now.sections), 1))}
         kept |= {".locked", ".shown", ".entered" if ".entered" in up else ".cancelled"}
+        kept |= up & {".came"}
         before, conflicts = set(self.relays), set(self._conflicts())
         self._keep(heir, kept)
         if f"{heir}.locked" in before or set(self._conflicts()) != conflicts:
@@ -186,7 +194,7 @@ class _Carrier:
         for heir in heirs.values():
             # A key that was given for one point must not pass to another that has joined it.
             joined = not set(heir.members) <= set(then.names)
-            kept = {rest for rest in up if not joined or rest.endswith(("_set", ".incomplete"))}
+            kept = {rest for rest in up if not joined or rest.endswith(_RESTRICTIVE)}
             self._keep(f"lever.{heir.name}", kept)
             self._drop(owner, up - kept, f"it now moves with {', '.join(heir.members)}")
         if not heirs:

@@ -12,7 +12,6 @@ from acei.files.problems import InputError, Problem, UnreadableError
 from acei.interlocking.definition import Interlocking
 from acei.journal.database import JOURNAL_FILE, DamagedJournalError
 from acei.journal.reader import EmptyJournalError, Position, read_journal
-from acei.scan.meanings import Meanings
 from acei.scan.migration import Migration, migrate
 from acei.scan.retained import (
     RETAINED_FILE,
@@ -92,12 +91,13 @@ def last_state(state_dir: Path, interlocking: Interlocking) -> RetainedState:
 
 def _with_meanings(state: RetainedState, state_dir: Path) -> RetainedState:
     """The first release stored none, but its journal has the station's files."""
-    from acei.journal.recipe import Recipe  # no other start needs the reader of station files
+    # No other start needs the reader of station files.
+    from acei.journal.recipe import Recipe
+    from acei.scan.first_release import with_meanings
 
     with suppress(InputError, OSError), read_journal(state_dir) as journal:
         if recipe := journal.recipe(state.logic):
-            meanings = Meanings(*Recipe.model_validate_json(recipe).read())
-            return replace(state, meanings=meanings.behind(state.relays))
+            return with_meanings(state, Recipe.model_validate_json(recipe))
     return state
 
 
