@@ -86,6 +86,16 @@ def last_address(pdu):
     return int.from_bytes(pdu[1:3]) + int.from_bytes(pdu[3:5]) - 1
 
 
+def needs_a_pause(device):
+    times_s = [0]
+
+    def too_soon(_):
+        times_s.append(asyncio.get_running_loop().time())
+        return times_s[-1] - times_s[-2] < 0.03
+
+    refuses(too_soon, None)(device)
+
+
 def late(device):
     device.late_s = 0.7
     device.set_fault("late")
@@ -111,6 +121,7 @@ def late(device):
             "addresses: the device lacks some of those in di:1-2",
         ),
         (f"{TCP}, profile: wago_750", {}, refuses(lambda pdu: pdu[0] == 3, 2), "profile:"),
+        (RTU, {}, needs_a_pause, "set pause_ms"),
         (TCP, {}, late, "raise timeout_ms"),
         (RTU, {}, lambda device: device.set_fault("dead"), "serial settings or wiring"),
     ],

@@ -17,7 +17,7 @@ from acei.field.unit import Unit
 SAFE_WRITE_ATTEMPTS = 2
 # The reads should end this long before the scan. The loop wakes up to 1 ms late, and the scan
 # keeps it for its last 2 ms.
-READ_MARGIN_S = 0.005
+READ_MARGIN_S = 0.004
 RECENT_READS = 20
 
 
@@ -99,7 +99,8 @@ class Poller:
         if written:
             reading_from_s = monotonic()
             for unit in written:
-                await unit.read()
+                if not unit.failing:  # as it may be by now, from being served out of turn
+                    await unit.read()
             self._readings_s.append(monotonic() - reading_from_s)
         self.polled.set()
         # Only one, so that dead devices cost the others on the line one timeout at most.

@@ -28,6 +28,7 @@ PROTOCOL_KEYS = {
     "opcua": {
         "url",
         "heartbeat",
+        "min_service_level",
         "user",
         "password_file",
         "certificate",
@@ -74,6 +75,7 @@ class DeviceSettings(FileModel):
     max_registers: int = Field(125, ge=2, le=125, description="The most registers in one request")
     url: str = Field("", description="OPC UA: opc.tcp://host:port")
     heartbeat: str = Field("", description="OPC UA: a Boolean node that each scan toggles")
+    min_service_level: int = Field(2, ge=0, le=255, description="OPC UA: below it, it has failed")
     user: str = ""
     password_file: Path | None = None
     certificate: Path | None = None

@@ -1,11 +1,13 @@
-"""Keeps the kernel from delivering a request after we have given it up."""
+"""TCP for field devices: no request is delivered after we give it up, and no name holds us up."""
 
 import asyncio
 import contextlib
 import fcntl
+import ipaddress
 import math
 import socket
 import struct
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from acei.field.status import DeviceError
@@ -14,6 +16,31 @@ _RESET_ON_CLOSE = struct.pack("ii", 1, 0)
 # Linux's `struct arpreq`: family and address, the hardware address, flags, a mask, the interface.
 _ARP_REQUEST = struct.Struct("=H2x4s8x16xi16x16s")
 _SIOCGARP, _RESOLVED = 0x8954, 0x02
+
+
+class HostName:
+    """Looks a name up in a thread of its own, once at a time.
+
+    With a dead name server, the retries would fill the loop's pool, which commands wait for.
+    """
+
+    def __init__(self, host: str) -> None:
+        self._host = host
+        self._thread = ThreadPoolExecutor(1, "field-lookup")
+        self._lookup: Future[list[str]] | None = None
+
+    async def addresses(self) -> list[str]:
+        """A lookup that outlasts one attempt to connect serves the next."""
+        with contextlib.suppress(ValueError):
+            return [str(ipaddress.ip_address(self._host))]
+        lookup = self._lookup = self._lookup or self._thread.submit(self._look_up)
+        await asyncio.shield(asyncio.gather(asyncio.wrap_future(lookup), return_exceptions=True))
+        self._lookup = None
+        return lookup.result()
+
+    def _look_up(self) -> list[str]:
+        found = socket.getaddrinfo(self._host, None, type=socket.SOCK_STREAM)
+        return [str(address[0]) for *_, address in found]
 
 
 class Tether:

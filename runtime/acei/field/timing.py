@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from acei.field.addresses import BIT_TABLES
 from acei.field.settings import Device
 
-# A libmodbus slave takes the frame after an unanswered request for its reply, and only half a
-# second of silence puts it right.
+# A libmodbus slave that has lost its place in the traffic finds it after half a second of silence.
 DEAF_S = 0.55
 _SHORTEST_RTU_GAP_S = 0.00175
 _EXCHANGE_BYTES = 13  # a request and its reply, without their data

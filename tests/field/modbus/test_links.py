@@ -2,6 +2,8 @@
 
 import asyncio
 import random
+import socket
+import threading
 from itertools import pairwise
 
 import pytest
@@ -10,7 +12,16 @@ from acei.field.addresses import Address
 from acei.field.client import Field
 from acei.field.modbus import requests, rtu, tcp
 from acei.field.modbus.markers import Markers, Owed
-from tests.support.field import CLEAR, OTHER_CLEAR, RTU, RTU_OVER_TCP, TCP, load_map, scanning
+from tests.support.field import (
+    CLEAR,
+    OTHER_CLEAR,
+    RTU,
+    RTU_OVER_TCP,
+    TCP,
+    load_map,
+    scanning,
+    scanning_peers,
+)
 from tests.support.virtual_loop import virtual_time
 from tests.support.waiting import seconds_until, until
 
@@ -169,3 +180,22 @@ async def test_a_serial_adapter_may_be_plugged_in_late(tmp_path):
         assert "cannot open the serial port" in scan.status("io").last_error
         (tmp_path / "line").symlink_to(scan.rack.io_map.devices["io"].settings.port)
         await until(lambda: scan.status("io").online)
+
+
+async def test_a_slow_name_server_gets_one_question_and_its_answer_is_used(tmp_path, monkeypatch):
+    asked, answering, look_up = [], threading.Event(), socket.getaddrinfo
+
+    def slowly(host, *arguments, **options):
+        asked.append(host)
+        answering.wait(60)
+        return look_up("::1", None)[:1] + look_up("127.0.0.1", None)[:1]
+
+    async with scanning(load_map(tmp_path, {"io": TCP}, TWINS)) as served:
+        port = served.rack.io_map.devices["io"].settings.port
+        monkeypatch.setattr(socket, "getaddrinfo", slowly)
+        named = {"io": f"protocol: modbus_tcp, host: cabin.test, port: {port}"}
+        async with scanning_peers(load_map(tmp_path, named, TWINS)) as scan:
+            await until(lambda: scan.status("io").errors > 2)
+            assert asked == ["cabin.test"]
+            answering.set()
+            await until(lambda: scan.inputs[CLEAR] == (True, True))

@@ -86,14 +86,17 @@ async def test_each_tag_is_at_its_address(tmp_path, slave, line, start_peer, pro
         await until(lambda: peer.lines[-1] == "0 0")
 
 
-@pytest.mark.parametrize("recovery", [0, 1])
+@pytest.mark.parametrize(("recovery", "watchdog_ms"), [(0, 500), (1, 500), (0, 6000)])
 async def test_two_slaves_share_a_line_and_one_outlives_the_other(
-    tmp_path, slave, line, start_peer, recovery
+    tmp_path, slave, line, start_peer, recovery, watchdog_ms
 ):
+    """With the short watchdog time, the line cannot afford its long rest."""
     peers = [await start_peer(slave, "rtu", line[unit], unit, recovery) for unit in (1, 2)]
     await until(lambda: all(peer.lines for peer in peers))
     place = f"protocol: modbus_rtu, port: {line[0]}, baud: 115200, parity: none, stale_ms: 6000"
-    devices = {"io": f"{place}, timeout_ms: 300", "track": f"{place}, timeout_ms: 300, unit: 2"}
+    place += ", timeout_ms: 200"
+    devices = {"io": f"{place}, profile: preset_watchdog, watchdog_ms: {watchdog_ms}"}
+    devices["track"] = f"{place}, unit: 2"
     rows = {CLEAR: "track di:0", LAMP: "io di:0", PROCEED: "io coil:0"}
     async with scanning_peers(load_map(tmp_path, devices, rows)) as scan:
         scan.outputs = {PROCEED: True}
@@ -101,7 +104,7 @@ async def test_two_slaves_share_a_line_and_one_outlives_the_other(
         scan.history.clear()
         before = scan.status("io").errors, scan.status("track").errors
         await peers[1].end()
-        await until(lambda: scan.status("track").errors >= before[1] + 5)
-        # Without the rest, each unanswered request costs the healthy slave one of its own.
-        assert scan.status("io").errors - before[0] < 3
+        await until(lambda: scan.status("track").errors >= before[1] + 6)
+        # Each unanswered request could cost the healthy slave one of its own.
+        assert scan.status("io").errors - before[0] < 4
         assert (LAMP, BAD) not in scan.history and peers[0].lines[-1] == "1 0"

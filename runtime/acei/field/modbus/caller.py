@@ -18,6 +18,8 @@ from acei.field.status import ConnectError, DeviceError, GarbledError
 
 # Once could be a lost packet.
 IGNORED_TO_FALL_BACK = 2
+# Writing a longer run one by one would take longer than the outputs stay fresh.
+MOST_SINGLE_WRITES = 64
 
 Result = TypeVar("Result")
 
@@ -92,7 +94,10 @@ class Caller:
                 await self.ask(requests.write(first.shifted(offset), [value]))
             return b""
 
-        await self.either(f"function {usual.pdu[0]}", lambda: self.ask(usual), otherwise)
+        if len(data) > MOST_SINGLE_WRITES:
+            await self.ask(usual)
+        else:
+            await self.either(f"function {usual.pdu[0]}", lambda: self.ask(usual), otherwise)
 
     async def either(
         self,

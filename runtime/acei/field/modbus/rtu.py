@@ -9,7 +9,9 @@ from time import monotonic
 
 from pymodbus.framer import FramerRTU
 
+from acei.field.addresses import Address
 from acei.field.fence import WriteFence
+from acei.field.modbus import requests
 from acei.field.modbus.link import Link, silence
 from acei.field.modbus.markers import Markers, Owed
 from acei.field.modbus.requests import EXCEPTION_FLAG, Request
@@ -26,11 +28,19 @@ def frame(unit: int, pdu: bytes) -> bytes:
     return body + FramerRTU.compute_CRC(body).to_bytes(2, "big")
 
 
+# A libmodbus slave takes the frame after an unanswered request for its reply. This one is for it
+# to swallow: a read from a reserved unit, whose address makes it a well-formed reply as well.
+_FILLER = frame(249, requests.read(Address("hr", 0x300), 1).pdu)
+_FILLER_WANTED_S = DEAF_S - 0.1
+
+
 class RtuLink(Link):
     def __init__(self, stream: Stream, timing: LineTiming, fence: WriteFence) -> None:
         super().__init__(stream, timing, fence)
         self._owed: dict[int, Owed] = {}
         self._silences_in_a_row = 0
+        self._unanswered_s = -math.inf  # when the last request was sent, if nothing came back
+        self._rest_s = 0.0
 
     async def open(self, unit: int, markers: Markers, timeout_s: float) -> None:
         await self._stream.open(timeout_s)
@@ -61,6 +71,7 @@ class RtuLink(Link):
     async def _exchange(
         self, unit: int, request: Request, timeout_s: float, expires_s: float
     ) -> bytes:
+        await self._fill_silence(timeout_s)
         await self._take_turn(request, timeout_s, expires_s)
         stream, sent_s, byte_s = self._stream, monotonic(), self.timing.byte_s
         on_wire_s = (len(request.pdu) + request.reply_length + 2 * _FRAMING_BYTES) * byte_s
@@ -76,6 +87,7 @@ class RtuLink(Link):
             cut_short = bool(stream.received)
             silent = isinstance(error, TimeoutError) and not cut_short
             self._silences_in_a_row = self._silences_in_a_row + 1 if silent else 0
+            self._unanswered_s = sent_s if silent else -math.inf
             stream.abandon()
             self._rest(sent_s + on_wire_s, timeout_s)
             if not isinstance(error, TimeoutError):
@@ -103,9 +115,24 @@ class RtuLink(Link):
                 return unit, reply
         raise GarbledError(f"{request.purpose}: the reply is damaged, or is for another request")
 
+    async def _fill_silence(self, timeout_s: float) -> None:
+        """Keep an unanswered request from costing the other units theirs."""
+        unanswered_s, self._unanswered_s = self._unanswered_s, -math.inf
+        wanted_until_s = unanswered_s + _FILLER_WANTED_S
+        if len(self._owed) == 1 or max(monotonic(), self._quiet_until_s) > wanted_until_s:
+            return
+        stream, timing = self._stream, self.timing
+        pause_s = len(_FILLER) * timing.byte_s + max(timing.gap_s, self._rest_s / 2)
+        await stream.open(timeout_s)
+        await asyncio.sleep(self._quiet_until_s - pause_s - monotonic())
+        if not stream.received and monotonic() < wanted_until_s:
+            stream.send(_FILLER)
+            self._quiet_until_s = monotonic() + pause_s
+
     def _rest(self, sent_s: float, timeout_s: float) -> None:
         """Leave time for a late reply and, where it harms nobody, for deaf slaves to recover."""
-        self._quiet_until_s = monotonic() + timeout_s / 2
+        self._rest_s = timeout_s / 2
+        self._quiet_until_s = monotonic() + self._rest_s
         all_failed = all(owed.requests for owed in self._owed.values())
         if self.timing.rests_long or (all_failed and self._silences_in_a_row > 1):
             self._quiet_until_s = max(self._quiet_until_s, sent_s + DEAF_S)

@@ -7,12 +7,13 @@ import os
 import socket
 import termios
 from abc import ABC, abstractmethod
+from functools import partial
 from time import monotonic
 
 import serial
 
 from acei.field.settings import DeviceSettings
-from acei.field.sockets import Tether
+from acei.field.sockets import HostName, Tether
 from acei.field.status import ConnectError, DeviceError
 
 _MOST_UNREAD_BYTES = 4096
@@ -105,7 +106,7 @@ class TcpStream(Stream):
     def __init__(self, host: str, port: int, connect_delay_s: float, longest_s: float) -> None:
         """`longest_s` is the longest timeout of any request."""
         super().__init__(connect_delay_s)
-        self._host, self._port, self._longest_s = host, port, longest_s
+        self._host, self._port, self._longest_s = HostName(host), port, longest_s
         self._connection: tuple[asyncio.Transport, _Receiver] | None = None
         self._tether: Tether | None = None
 
@@ -143,9 +144,7 @@ class TcpStream(Stream):
     async def _connect(self, timeout_s: float) -> None:
         try:
             async with asyncio.timeout(2 * timeout_s):
-                self._connection = await asyncio.get_running_loop().create_connection(
-                    lambda: _Receiver(self), self._host, self._port
-                )
+                self._connection = await self._dial(await self._host.addresses())
             self._tether = Tether(self._connection[0], self._longest_s)
         except TimeoutError:
             raise ConnectError("cannot connect: no answer") from None
@@ -155,6 +154,13 @@ class TcpStream(Stream):
             self.close()
             cause = os.strerror(error.errno) if error.errno else error
             raise ConnectError(f"cannot connect: {cause}", error.errno) from None
+
+    async def _dial(self, addresses: list[str]) -> tuple[asyncio.Transport, _Receiver]:
+        connect = partial(asyncio.get_running_loop().create_connection, lambda: _Receiver(self))
+        for address in addresses[:-1]:
+            with contextlib.suppress(OSError):
+                return await connect(address, self._port)
+        return await connect(addresses[-1], self._port)
 
 
 class SerialStream(Stream):

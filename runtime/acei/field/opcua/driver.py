@@ -24,8 +24,7 @@ from acei.field.settings import Device
 from acei.field.status import DeviceError
 
 STATE_NODE, SERVICE_LEVEL_NODE = "ns=0;i=2259", "ns=0;i=2267"
-# The levels above these are degraded or healthy, and each node's own status then decides.
-_OUT_OF_SERVICE = {0: "is under maintenance", 1: "has no data"}
+_LEVEL_MEANINGS = {0: "is under maintenance", 1: "has no data"}
 # A small server may not have the nodes that tell its health, or not show them to this user.
 _NOT_TOLD = (
     StatusCodes.BadNodeIdUnknown,
@@ -63,12 +62,14 @@ class OpcuaDriver:
         self._outputs = device.outputs
         self._heartbeat_node = device.settings.heartbeat
         self._heartbeat = False
+        self._least_level = device.settings.min_service_level
 
     def share(self, make_room: MakeRoom) -> None:
         """A server is one device, so it has no neighbours."""
 
     async def connect(self) -> None:
-        await _in_worker(self._session.open())
+        if not self._session.is_open:
+            await _in_worker(self._session.open())
 
     async def prepare(self, suspect: bool) -> bool:
         await self.connect()
@@ -97,7 +98,7 @@ class OpcuaDriver:
         # Its health comes last, so that it vouches for every value before it.
         nodes = [*(cell.node for cell in self._cells), STATE_NODE, SERVICE_LEVEL_NODE]
         *values, state, level = await self._session.read(nodes)
-        _check_health(state, level)
+        _check_health(state, level, self._least_level)
         results = dict(zip(self._cells, values, strict=True))
         self.bad_statuses = {
             cell: result.StatusCode.name
@@ -107,15 +108,15 @@ class OpcuaDriver:
         return {cell: _number(result) for cell, result in results.items()}
 
 
-def _check_health(state: ua.DataValue, level: ua.DataValue) -> None:
+def _check_health(state: ua.DataValue, level: ua.DataValue, least_level: int) -> None:
     status = state.StatusCode
     if status and not status.is_good() and status.value not in _NOT_TOLD:
         raise ServerUnfitError(f"the server's state is {status.name}")
     if number := _number(state):
         name = {known.value: known.name for known in ua.ServerState}.get(int(number), number)
         raise ServerUnfitError(f"the server's state is {name}, not Running")
-    if (number := _number(level)) is not None and number in _OUT_OF_SERVICE:
-        meaning = _OUT_OF_SERVICE[int(number)]
+    if (number := _number(level)) is not None and number < least_level:
+        meaning = _LEVEL_MEANINGS.get(int(number), "is degraded")
         raise ServerUnfitError(f"the server {meaning}: its ServiceLevel is {number}")
 
 

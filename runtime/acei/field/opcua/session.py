@@ -54,6 +54,10 @@ class Session:
         self._node_ids: dict[str, ua.NodeId] = {}
         self._most_nodes = dict.fromkeys(_LIMIT_NODES, NODES_PER_REQUEST)
 
+    @property
+    def is_open(self) -> bool:
+        return self._client is not None
+
     async def open(self) -> None:
         if self._client is None:
             async with self._guard("connecting", CONNECT_LIMIT_S):
