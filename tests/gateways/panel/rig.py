@@ -3,12 +3,11 @@
 from contextlib import asynccontextmanager
 from functools import cache
 
-from acei.files.shipped import find_station
+from acei.built.loading import open_station
 from acei.gateways.panel.server import serve
 from acei.gateways.panel.settings import PanelSettings
 from acei.gateways.site import Site
 from acei.gateways.users import ROLES, User, hash_password, write_users
-from acei.principles.assembly import load_interlocking
 from tests.support.bench_hub import bench_hub
 
 PASSWORD = "a long enough password"
@@ -23,7 +22,7 @@ def users():
 
 @cache
 def interlocking(station):
-    return load_interlocking(find_station(str(station)))
+    return open_station(station)
 
 
 def site_in(folder, **settings):

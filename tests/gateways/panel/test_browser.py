@@ -21,7 +21,7 @@ MARKUP = '<img src=x onerror="document.title=1"><b>clear</b> &amp;'
 async def test_a_route_is_set_by_two_clicks_and_released_by_its_train(browser, tmp_path):
     async with at_panel(browser, tmp_path, "borgo") as me:
         await me.click("signal.S1")
-        await expect(me.at("[data-destination] .name")).to_have_text(["S5", "S3"])
+        await expect(me.at("[data-destination] .name")).to_have_text(["S3", "S5"])
         await me.click("signal.S5")
         await me.answered("route S1-S5")
         await me.hub.run(1)

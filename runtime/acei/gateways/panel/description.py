@@ -14,12 +14,16 @@ def describe(hub: Hub) -> dict[str, Any]:
     return {
         "name": station.name,
         "description": station.description,
+        "proved": interlocking.proved,
+        "logic": interlocking.program.digest,
+        "captions": {f"track.{track.name}": track.caption for track in station.main_tracks},
         "routes": [
             {
                 "id": route.id,
                 "kind": route.kind,
                 "origin": f"signal.{route.origin}",
                 "destination": _end_element(hub, route.destination),
+                "automatic": station.signals[route.origin].automatic,
                 "settings": route.path.settings,
             }
             for route in interlocking.routes.values()

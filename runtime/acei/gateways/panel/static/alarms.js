@@ -2,43 +2,51 @@
 
 import { mayGive, send } from "./commands.js";
 import { card, h, lamp, row, table } from "./dom.js";
+import { foldedAlarms } from "./folding.js";
 import { find } from "./routing.js";
-import { isLive, openAlarms, state } from "./state.js";
-import { t, timeText, titleOf, worded } from "./texts.js";
+import { change, isLive, openAlarms, state } from "./state.js";
+import { captionOf, t, timeText, titleOf, worded } from "./texts.js";
+
+const SEVERITIES = ["critical", "major", "minor"];
 
 export const unacknowledged = () => openAlarms().filter((alarm) => !alarm.acknowledged);
 
+const unfolded = new Set(); // the ids of the causes whose consequences are shown
+
 /** The short list, beside other things. */
 export function alarmCard() {
-  const rows = openAlarms().map((alarm) =>
-    row(
-      { "data-key": alarm.id },
-      severity(alarm, ""),
-      [
-        text(alarm),
-        h("small", null, timeText(alarm.raised_at), !alarm.active && ` · ${t("cleared")}`),
-      ],
-      alarm.acknowledged ? "✓" : acknowledgeKey(alarm),
-    ),
-  );
+  const rows = alarmRows((alarm, consequences) => [
+    severity(alarm, consequences, false),
+    [
+      text(alarm),
+      h(
+        "small",
+        null,
+        timeText(alarm.raised_at),
+        !alarm.active && ` · ${t("cleared")}`,
+        foldKey(alarm, consequences),
+      ),
+    ],
+    acknowledgeKey([alarm, ...consequences]) || "✓",
+  ]);
   return card("alarms", t("alarms"), listed(rows, h("table", null, h("tbody", null, rows))));
 }
 
 export function alarmPage() {
-  const rows = openAlarms().map((alarm) =>
-    row(
-      { "data-key": alarm.id },
-      severity(alarm, t(alarm.severity)),
-      timeText(alarm.raised_at),
-      text(alarm),
-      titleOf(alarm.element),
-      alarm.track,
-      alarm.active
-        ? t(alarm.chattering ? "chattering" : "active")
-        : `${t("cleared")} ${timeText(alarm.cleared_at)}`,
-      alarm.acknowledged ? t("acknowledged_by", alarm.acknowledged_by) : acknowledgeKey(alarm),
-    ),
-  );
+  const rows = alarmRows((alarm, consequences) => [
+    severity(alarm, consequences, true),
+    timeText(alarm.raised_at),
+    [text(alarm), foldKey(alarm, consequences)],
+    titleOf(alarm.element),
+    alarm.track && captionOf(`track.${alarm.track}`),
+    alarm.active
+      ? t(alarm.chattering ? "chattering" : "active")
+      : `${t("cleared")} ${timeText(alarm.cleared_at)}`,
+    acknowledgeKey([alarm, ...consequences]) || [
+      t("acknowledged_by", alarm.acknowledged_by),
+      h("small", null, alarm.comment),
+    ],
+  ]);
   const headings = ["severity", "time", "alarm", "selection", "track", "state", "acknowledge"];
   return card(
     "alarm-list",
@@ -53,10 +61,34 @@ export function alarmPage() {
   );
 }
 
-function listed(rows, list) {
-  const acknowledgeAll = async () => {
-    for (const alarm of unacknowledged()) await send(`ack ${alarm.id}`);
+function alarmRows(cells) {
+  return foldedAlarms().flatMap(({ alarm, consequences }) => [
+    row({ "data-key": alarm.id }, ...cells(alarm, consequences)),
+    ...(unfolded.has(alarm.id) ? consequences : []).map((consequence) =>
+      row({ "data-key": consequence.id, class: "consequence" }, ...cells(consequence, [])),
+    ),
+  ]);
+}
+
+function foldKey({ id }, consequences) {
+  const isOpen = unfolded.has(id);
+  const onclick = () => {
+    if (!unfolded.delete(id)) unfolded.add(id);
+    change();
   };
+  const label = `${isOpen ? "▾" : "▸"} ${t("consequences", consequences.length)}`;
+  return (
+    consequences.length > 0 &&
+    h("button.link.fold", { onclick, "aria-expanded": String(isOpen) }, label)
+  );
+}
+
+async function acknowledge(alarms) {
+  for (const alarm of alarms) await send(`ack ${alarm.id}`);
+}
+
+function listed(rows, list) {
+  const acknowledgeAll = () => acknowledge(unacknowledged());
   const all = { onclick: acknowledgeAll, disabled: !mayGive("ack"), "data-key": "ack-all" };
   return [
     h("p.bad", { hidden: isLive() }, t("last_heard")),
@@ -65,10 +97,13 @@ function listed(rows, list) {
   ];
 }
 
-function severity(alarm, label) {
-  const colour = !alarm.active ? "white" : alarm.severity === "minor" ? "yellow" : "red";
-  const lit = alarm.acknowledged ? colour : `${colour}_flashing`;
-  return lamp(isLive() ? lit : "unknown", label, { title: t(alarm.severity) });
+/** A folded row is as urgent as the most urgent alarm in it. */
+function severity(alarm, consequences, isLabelled) {
+  const all = [alarm, ...consequences];
+  const worst = SEVERITIES.find((name) => all.some((each) => each.severity === name));
+  const colour = !alarm.active ? "white" : worst === "minor" ? "yellow" : "red";
+  const lit = all.every((each) => each.acknowledged) ? colour : `${colour}_flashing`;
+  return lamp(isLive() ? lit : "unknown", isLabelled ? t(worst) : "", { title: t(worst) });
 }
 
 function text(alarm) {
@@ -78,7 +113,10 @@ function text(alarm) {
     : worded(alarm);
 }
 
-function acknowledgeKey(alarm) {
-  const onclick = () => send(`ack ${alarm.id}`);
-  return h("button.acknowledge", { onclick, disabled: !mayGive("ack") }, t("acknowledge"));
+/** Nothing where all are acknowledged already. */
+function acknowledgeKey(alarms) {
+  const waiting = alarms.filter((alarm) => !alarm.acknowledged);
+  const attributes = { onclick: () => acknowledge(waiting), disabled: !mayGive("ack") };
+  const count = waiting.length > 1 && h("span.count", null, String(waiting.length));
+  return waiting.length > 0 && h("button.acknowledge", attributes, t("acknowledge"), count);
 }

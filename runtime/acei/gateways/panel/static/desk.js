@@ -3,7 +3,8 @@
 import { alarmCard } from "./alarms.js";
 import { commandOf, giveTyped, key } from "./commands.js";
 import { card, form, h, lamp, row } from "./dom.js";
-import { group, inspector, latch } from "./inspector.js";
+import { group, inspector, lampKey } from "./inspector.js";
+import { reasonList } from "./reasons.js";
 import { find } from "./routing.js";
 import { isLive, nameOf, openAlarms, state, tabulated, valueOf } from "./state.js";
 import { t, timeText } from "./texts.js";
@@ -34,7 +35,7 @@ export function commandLine() {
     "aria-label": t("command"),
     placeholder: t(
       "command_hint",
-      state.station.routes.find((route) => route.kind === "train")?.id ?? "R",
+      state.station.routes.find((route) => route.kind === "train" && !route.automatic)?.id ?? "R",
     ),
   };
   return [
@@ -44,9 +45,13 @@ export function commandLine() {
       { id: "answer", "aria-live": "polite", "data-outcome": state.answer?.outcome },
       answer(),
     ),
+    isAnyBarred() && key("lift all", t("lift_all")),
     key("stop all", t("stop_all"), { class: "danger" }),
   ];
 }
+
+const isAnyBarred = () =>
+  state.station.routes.some((route) => valueOf(`${route.origin}.barred`) === true);
 
 /** What the command line offers as one types. */
 export function completions() {
@@ -61,18 +66,18 @@ export function completions() {
 function answer() {
   if (state.origin) return t("pick_destination", nameOf(state.origin));
   if (!state.answer) return null;
-  const { command, outcome, reasons, time } = state.answer;
+  const { command, outcome, reasons, elements, time } = state.answer;
+  const heading = `${outcome === "accepted" ? "✓" : "✗"} ${command}: ${t(outcome)}`;
   return [
-    h("b", null, `${outcome === "accepted" ? "✓" : "✗"} ${command}: ${t(outcome)}`),
-    reasons.length > 0 && h("span", { lang: "en" }, ` — ${reasons.join("; ")}`),
-    h("small", null, timeText(time)),
+    h("p", null, h("b", null, heading), time && h("small", null, timeText(time))),
+    reasonList(reasons, elements),
   ];
 }
 
 function routes() {
   const stateOf = (route) => valueOf(`route.${route.id}.state`) ?? "idle";
   const rows = state.station.routes
-    .filter((route) => stateOf(route) !== "idle")
+    .filter((route) => !route.automatic && stateOf(route) !== "idle")
     .map((route) =>
       row(
         { "data-key": route.id },
@@ -113,7 +118,7 @@ function stationKeys() {
       group(
         t("select"),
         state.station.routes.map(({ id }) =>
-          latch(`select ${id}`, id, valueOf(`route.${id}.selected`)),
+          lampKey(`select ${id}`, id, valueOf(`route.${id}.selected`)),
         ),
       ),
       group(
@@ -131,11 +136,14 @@ function stationKeys() {
           }),
           h("button", { disabled: !isLive() }, t("tabulate")),
         ),
+        h("output.window", { id: "tabulator", title: t("tabulator") }, tabulated() ?? "—"),
       ),
-      h("output.window", { id: "tabulator", title: t("tabulator") }, tabulated() ?? "—"),
-      key("tld", "TlD"),
-      key("trcb", "TR-cb"),
-      lostState && key("resume", t("resume")),
+      group(
+        t("sealed_keys"),
+        key("tld", "TlD"),
+        key("trcb", "TR-cb"),
+        lostState && key("resume", t("resume")),
+      ),
     ),
   );
 }

@@ -53,6 +53,9 @@ function devices() {
     "devices",
     t("devices"),
     rows.length ? table(headings, rows) : h("p.quiet", null, t("no_devices")),
+    isLive() &&
+      Boolean(state.status.alarm_path_fault) &&
+      h("p.refused", { id: "alarm-path" }, `▲ ${t("alarm_path", state.status.alarm_path_fault)}`),
   );
 }
 

@@ -126,7 +126,8 @@ function lightPoint(group, read) {
   setChip(group, "position", lamp, letterOf(position));
   setChip(group, "tcl", read("tcl_lamp") ?? "off");
   setChip(group, "lo", read("lo_lamp") ?? "off");
-  const keys = { tb: "Tb", tc: "Tc", te: "Te", md: "MD", local: t("local_working"), warning: "!" };
+  const keys = { tb: "Tb", tc: "Tc", te: "Te", md: "MD", hand: t("hand_flag") };
+  Object.assign(keys, { local: t("local_working"), warning: "!" });
   return {
     words: [t(position), read("locked") && t("locked")],
     flags: [
@@ -156,7 +157,10 @@ function lightSignal(group, read, element) {
   setChip(group, "p", state.tags.has(`${element}.p_lit`) ? p : "absent");
   return {
     words: [t(aspect), read("p_lit") && "P", read("call_on") && t("call_on")],
-    flags: [read("extinguish") ? t("extinguished") : aspect === "dark" && t("dark")],
+    flags: [
+      read("extinguish") ? t("extinguished") : aspect === "dark" && t("dark"),
+      read("barred") && t("barred"),
+    ],
   };
 }
 

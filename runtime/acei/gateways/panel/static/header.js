@@ -9,7 +9,7 @@ import { change, isGood, isLive, state, valueOf } from "./state.js";
 import { LANGUAGES, language, setLanguage, t, timeText } from "./texts.js";
 
 export function header() {
-  const { name, description, simulated } = state.station;
+  const { name, description, simulated, proved, logic } = state.station;
   const power = !isGood("station.power_ok")
     ? "unknown"
     : valueOf("station.power_ok")
@@ -18,6 +18,11 @@ export function header() {
   return [
     h("h1", { title: description }, name),
     simulated && h("span.badge", null, t("simulation")),
+    h(
+      "span.badge",
+      { id: "proof", "data-proved": String(proved), title: `sha256:${logic}` },
+      proved ? `✓ ${t("proved")}` : `▲ ${t("unproved")}`,
+    ),
     h(
       "div.lamps",
       { id: "regimes", role: "group", "aria-label": t("regime") },

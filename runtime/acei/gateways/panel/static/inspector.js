@@ -2,7 +2,7 @@
 
 import { repeated } from "./api.js";
 import { key } from "./commands.js";
-import { card, h, row } from "./dom.js";
+import { card, h, lamp, row } from "./dom.js";
 import { routesFrom } from "./routing.js";
 import {
   change,
@@ -27,7 +27,7 @@ export function inspector() {
   return card(
     "inspector",
     titleOf(element),
-    h("div.keys", { "data-key": element }, KEYS[kindOf(element)]?.(element)),
+    h("div.keys", { "data-key": element }, KEYS[kindOf(element)]?.(element), otherKeys(element)),
     tags.length > 0 && [
       h("h3", null, t("why")),
       h("div", { id: "why" }, why(tags.includes(explained) ? explained : element)),
@@ -40,13 +40,24 @@ export function inspector() {
 export function group(label, ...keys) {
   return (
     keys.flat().some(Boolean) &&
-    h("div.group", { role: "group", "aria-label": label }, h("span.label", null, label), keys)
+    h("div.group", { role: "group", "aria-label": label }, h("span.label", null, label), h("div", null, keys))
   );
 }
 
-/** A key that stays on: pressing it gives `on`, or `off` when it is on already. */
+const lampFor = (isOn, label) => lamp(!isLive() ? "unknown" : isOn ? "yellow" : "off", label);
+
+/** A key that stays on. Its lamp says how it stands, and the key beside it what a press does. */
 export function latch(text, label, isOn) {
-  return key(`${text} ${isOn ? "off" : "on"}`, label, { "aria-pressed": String(Boolean(isOn)) });
+  const action = t(isOn ? "turn_off" : "turn_on");
+  const press = key(`${text} ${isOn ? "off" : "on"}`, action);
+  const attributes = { role: "group", "aria-label": label };
+  return press && h("span.latch", attributes, lampFor(isOn, label), press);
+}
+
+/** The same in less room: the lamp is within the key. */
+export function lampKey(text, label, isOn) {
+  const attributes = { role: "switch", "aria-checked": String(Boolean(isOn)) };
+  return key(`${text} ${isOn ? "off" : "on"}`, lampFor(isOn, label), attributes);
 }
 
 /** A tag's value, with a question mark unless it can be believed. */
@@ -73,6 +84,7 @@ function leverKeys(element) {
     latch(`te ${lever}`, "Te", read("te")),
     latch(`tcl ${lever}`, "Tcl", read("tcl_lamp") === "red"),
     latch(`md ${lever}`, "MD", read("md")),
+    latch(`hand ${lever}`, t("by_hand"), read("hand")),
   ];
 }
 
@@ -84,11 +96,24 @@ function signalKeys(element) {
       routesFrom(element).map((route) => key(`route ${route.id}`, route.id)),
     ),
     key(`stop ${name}`, t("stop")),
+    valueOf(`${element}.barred`) === true && key(`lift ${name}`, t("lift")),
     key(`tl ${name}`, "Tl"),
     key(`call_on ${name}`, t("call_on")),
     key(`relight ${name}`, t("relight")),
   ];
 }
+
+/** A command that has no key designed for it is still within reach, under its own text. */
+function otherKeys(element) {
+  const own = [element, `${kindOf(element)}.${state.station.levers[element] ?? nameOf(element)}`];
+  return [...state.station.commands.values()]
+    .filter((command) => own.includes(command.element) && kindOf(element) !== "station")
+    .filter((command) => !VERBS_WITH_KEYS.includes(command.text.split(" ")[0]))
+    .map((command) => key(command.text, command.text));
+}
+
+const VERBS_WITH_KEYS =
+  "lever tb tc te tcl md hand route cancel select stop lift tl call_on relight tabulate".split(" ");
 
 const KEYS = {
   point: leverKeys,

@@ -7,13 +7,14 @@ import { commandLine, completions, desk } from "./desk.js";
 import { diagnostics } from "./diagnostics.js";
 import { adopt, light, noteChanges } from "./diagram.js";
 import { form, h, render } from "./dom.js";
+import { foldedAlarms } from "./folding.js";
 import { banner, header, languageChoice } from "./header.js";
 import { instructor } from "./instructor.js";
 import { journal } from "./journal.js";
 import { connect } from "./link.js";
 import { neighbour } from "./neighbour.js";
 import { choose, markDiagram } from "./routing.js";
-import { change, isLive, onChange, openAlarms, state } from "./state.js";
+import { change, isLive, onChange, state } from "./state.js";
 import { setLanguage, t } from "./texts.js";
 import { drawZoomKeys, showDiagram } from "./viewport.js";
 
@@ -45,7 +46,7 @@ function draw() {
 }
 
 function tab(name, isCurrent) {
-  const count = name === "alarms" && openAlarms().length;
+  const count = name === "alarms" && foldedAlarms().length;
   return h(
     "a",
     { href: `#${name}`, "aria-current": isCurrent && "page" },

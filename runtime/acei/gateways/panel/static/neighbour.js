@@ -3,19 +3,17 @@
 import { alarmPage } from "./alarms.js";
 import { repeated } from "./api.js";
 import { card, h, lamp, row, table } from "./dom.js";
-import { group, latch } from "./inspector.js";
+import { latch } from "./inspector.js";
 import { isLive, state } from "./state.js";
-import { detailOf, t, timeText } from "./texts.js";
+import { detailOf, t, timeText, titleOf } from "./texts.js";
 
 const askEvents = repeated("journal", 1500);
 
 export function neighbour() {
   const view = state.neighbour;
   if (!view) return [];
-  const lever =
-    view.inhibit !== null &&
-    isLive() &&
-    group(t("inhibit"), latch("inhibit", t(view.inhibit ? "on" : "off"), view.inhibit));
+  const stands = `${t("inhibit")}: ${t(view.inhibit ? "on" : "off")}`;
+  const lever = view.inhibit !== null && isLive() && latch("inhibit", stands, view.inhibit);
   return [
     card(
       "neighbour",
@@ -29,7 +27,7 @@ export function neighbour() {
         }),
         alarmWindow("power", t("power"), known(view.power)),
         Object.entries(view.tracks).map(([name, track]) =>
-          alarmWindow(`track-${name}`, `${t("track")} ${name}`, known(track)),
+          alarmWindow(`track-${name}`, titleOf(`track.${name}`), known(track)),
         ),
       ),
       h(

@@ -10,7 +10,8 @@ import { reveal } from "./viewport.js";
 const ORIGIN_MS = 15000; // a forgotten origin must not turn a later click into a route
 let lapse;
 
-export const routesFrom = (element) => state.station.routes.filter((r) => r.origin === element);
+export const routesFrom = (element) =>
+  state.station.routes.filter((route) => route.origin === element && !route.automatic);
 
 export function choose(element, maySetRoutes = true) {
   const routes = routesFrom(state.origin).filter((route) => route.destination === element);

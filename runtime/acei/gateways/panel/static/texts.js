@@ -1,5 +1,6 @@
 // The page's words, in English and Italian. {} stands for a value.
 
+import { nameOf, state } from "./state.js";
 import { TEXTS } from "./words.js";
 
 export const LANGUAGES = ["en", "it"];
@@ -27,9 +28,10 @@ export function detailOf(event, alarms) {
 
 /** "point.01" as "Point 01". */
 export function titleOf(element) {
-  const [kind, name] = element.split(".");
-  return `${t(kind)} ${name ?? ""}`.trim();
+  return `${t(element.split(".")[0])} ${captionOf(element)}`.trim();
 }
+
+export const captionOf = (element) => state.station.captions[element] ?? nameOf(element);
 
 /** Local time, with the date unless it is today's. */
 export function timeText(time, withMilliseconds = false) {

@@ -1,0 +1,105 @@
+"""The desk in the smallest window, at its fullest, and the symbols of real stations."""
+
+import argparse
+
+import pytest
+from playwright.async_api import expect
+
+from acei.cli import build
+from tests.diagram.awkward import write_station
+from tests.gateways.panel.signaller import at_panel
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+IS_CUT_OFF = "n => n.scrollHeight > n.clientHeight + 1 || n.scrollWidth > n.clientWidth + 1"
+
+
+async def bottom_of(me, selector):
+    box = await me.at(selector).bounding_box()
+    return box["y"] + box["height"]
+
+
+@pytest.mark.parametrize(("locale", "refused"), [("en-GB", "refused"), ("it-IT", "rifiutato")])
+async def test_a_long_refusal_and_the_station_keys_fit(locale, refused, browser, tmp_path):
+    async with at_panel(browser, tmp_path, "piana", locale=locale) as me:
+        await me.type("regime tp")
+        await me.answered("regime tp", refused)
+        lines = me.at("#answer li")
+        await expect(lines).to_contain_text(["regime Dis", "route S1-S3", "point 01"])
+        await expect(lines.nth(1)).to_contain_text("S3-est_1, S4-ovest_2, S2-S4")
+        for selector in ("body", "header", "#answer", "#answer ol", "#keys .body"):
+            assert not await me.at(selector).evaluate(IS_CUT_OFF), selector
+
+
+async def test_a_power_failure_is_one_row_until_a_fault_outlasts_it(browser, tmp_path):
+    async with at_panel(browser, tmp_path, "piana") as me:
+        await me.plant("fault lamp S5")
+        await me.plant("fault power", 3)
+        await me.open("neighbour")
+        rows = me.at("#alarm-list tbody tr")
+        raised = [alarm for alarm in me.hub.alarms.values() if alarm.active]
+        assert len(raised) > 10
+        await expect(rows).to_have_count(1)
+        await expect(rows).to_contain_text(f"Consequences: {len(raised) - 1}")
+        await me.at(".fold").click()
+        await expect(rows).to_have_count(len(raised))
+        await me.press("inhibit on")
+        await expect(me.at(".latch")).to_have_text("●Inhibit: onTurn off")
+        assert await bottom_of(me, "#events") <= (await me.at("#answer").bounding_box())["y"]
+        await me.at(".fold").click()
+        await me.at(".acknowledge").click()
+        await expect(rows).to_contain_text("by demo")
+        assert all(alarm.acknowledged for alarm in me.hub.alarms.values() if alarm.active)
+        await me.plant("repair power", 5)
+        await expect(rows).to_contain_text(["Signal S5 is dark"])
+
+
+async def test_only_what_came_with_a_cause_and_follows_from_it_is_folded(browser, tmp_path):
+    raised_s = {
+        "station.power_lost": 30,
+        "signal.S3.passed_at_danger": 30,
+        "track.odd.fault": 1,
+        "device.cabin.offline": 31,
+        "point.01.detection_lost": 28,
+        "signal.S1.dark": 0,
+    }
+    alarms = [
+        {"id": name, "element": name.rpartition(".")[0], "track": "odd", "active": True}
+        | {"raised_at": f"2030-01-01T00:00:{second:02}Z"}
+        for name, second in raised_s.items()
+    ]
+    fold = """async (alarms) => {
+      const { state } = await import("./static/state.js");
+      const { foldedAlarms } = await import("./static/folding.js");
+      const real = state.neighbour;
+      state.neighbour = { alarms };
+      const groups = foldedAlarms();
+      state.neighbour = real;
+      return groups.map((group) => [group.alarm, ...group.consequences].map((alarm) => alarm.id));
+    }"""
+    async with at_panel(browser, tmp_path, "piana") as me:
+        assert await me.page.evaluate(fold, alarms) == [
+            ["station.power_lost", "device.cabin.offline", "point.01.detection_lost"],
+            ["signal.S3.passed_at_danger"],
+            ["signal.S1.dark", "track.odd.fault"],
+        ]
+
+
+async def test_the_header_says_whether_the_logic_is_proved(browser, tmp_path):
+    station, built = write_station(tmp_path, "plain_line"), tmp_path / "station.acei"
+    build.run(argparse.Namespace(station=str(station), output=built, no_proof=False))
+    for path, words in ((station, "Logic not proved"), (built, "Logic proved")):
+        (folder := tmp_path / words).mkdir()
+        async with at_panel(browser, folder, path) as me:
+            await expect(me.at("#proof")).to_contain_text(words)
+
+
+async def test_a_slip_shows_the_one_way_that_it_lies_for(browser, tmp_path):
+    async with at_panel(browser, tmp_path, write_station(tmp_path, "slips")) as me:
+        await me.click("point.d1b")
+        await me.press("lever d1b reverse")
+        await me.run_until("point.d1b.position", "reverse")
+        await me.sees("point.d1b", "position", "reverse")
+        solid = me.element("section.cd1").locator("[data-blade]:not(.aside)")
+        lies = await solid.evaluate_all("pieces => pieces.map(piece => piece.dataset.lie)")
+        assert set(lies) == {"d1a:normal d1b:reverse"}
