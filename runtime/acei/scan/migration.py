@@ -20,8 +20,8 @@ from acei.station.routes import Setting
 
 HELD = "station.state_lost"
 
-# Evidence that the logic gathers again. Without it, things only stay locked for longer.
-_GATHERED_AGAIN = ("aimed", "crossed", "incomplete", "key_granted", "treadle_passed")
+# Evidence that the logic gathers again from the field.
+_GATHERED_AGAIN = ("aimed", "crossed", "incomplete", "key_granted", "on_p", "treadle_passed")
 # What an operator set, and which locks nothing. It goes with the equipment that it was for.
 _SETTINGS = {
     "lever_set": "its lever",
