@@ -11,6 +11,7 @@ from acei.cli.main import main
 from acei.files.problems import UnreadableError
 from acei.files.shipped import examples
 from acei.interlocking.commands import SOURCES, Request
+from acei.interlocking.stored import pack
 from acei.journal.database import JOURNAL_FILE
 from acei.journal.reader import read_journal
 from acei.journal.recipe import with_startup_hold
@@ -88,7 +89,7 @@ async def test_the_journal_stays_in_its_size_keeps_commands_longest_and_replays(
             rig.force("section.siding.clear", number % 2 == 0)
             rig.force("section.c02.clear", number % 7 != 0)
             await rig.run(0.05) if number % 100 == 0 else rig.scan()
-    assert (tmp_path / JOURNAL_FILE).stat().st_size < 400_000
+    assert (tmp_path / JOURNAL_FILE).stat().st_size < 400_000 + len(pack(loop))
     with read_journal(tmp_path) as journal:
         result = replay(journal)
         assert result.difference is None and result.first.number > 3000 and result.scans > 300

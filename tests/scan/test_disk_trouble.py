@@ -30,8 +30,9 @@ async def test_no_signal_clears_while_old_state_can_be_neither_replaced_nor_empt
             assert answer.accepted and "Read-only file system" in answer.reasons[0]
             assert core.alarms.alarms["station.state_not_saved"].active
             assert not rig.wires["signal.S1.proceed"]
-        await until(lambda: rig.wires["signal.S1.proceed"])
-        rig.scan()
+        await until(lambda: core.retained.written == core.retained.ticket)
+        await rig.run(1)
+        assert rig.wires["signal.S1.proceed"]
         assert not core.alarms.alarms["station.state_not_saved"].active
 
 
