@@ -4,7 +4,9 @@ import pytest
 
 from acei.files.problems import InputError
 from acei.gateways.site import load_site, read_site
+from acei.gateways.users import User
 from tests.support.manual import code_blocks
+from tests.support.opcua import quick_user
 
 SECRET = "hunter2secret"
 WHOLE = """\
@@ -84,7 +86,7 @@ def test_commands_and_other_hosts_need_a_certificate(path, settings):
         ("format: 0\n", "format is not valid"),
         ("format: 1\nopcau:\n", "site.yaml:2: error: unknown key 'opcau'\n    hint: did you mean"),
         ("format: 1\nopcua:\n  port: 70000\n", "site.yaml:3: error: opcua.port is not valid"),
-        ("format: 1\nopcua: false\n", "site.yaml:2: error: opcua is not valid"),
+        ("format: 1\nopcua: 4840\n", "site.yaml:2: error: opcua is not valid"),
         ("format: 1\nopcua:\npanel: {port: 4840}\n", "panel and opcua both listen on port 4840"),
         ('format: 1\nusers: "a\\0b"\n', "site.yaml:2: error: users is not a valid path"),
     ],
@@ -136,3 +138,75 @@ def test_any_damage_gives_a_site_or_a_clear_error(path):
             outcomes.add("error")
             assert all(problem.message for problem in error.problems)
     assert outcomes == {"Site", "error"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "clean"),
+    [
+        ("panel: {language: IT}", "panel: {language: it}"),
+        ("Panel: {Language: Italiano, LOGIN: Sì}", "panel: {language: it, login: true}"),
+        ("panel: {language: en-GB, names: desk}", "panel: {language: en, names: [desk]}"),
+        (
+            "panel: {certificate: pki\\a.crt, key: pki\\a.key}",
+            "panel: {certificate: pki/a.crt, key: pki/a.key}",
+        ),
+        ("metrics: yes\nopcua: false", "metrics:"),
+        (
+            "mqtt: {protocol: v5.0, neighbours: 'monte, valle'}",
+            "mqtt: {protocol: 5, neighbours: [monte, valle]}",
+        ),
+        (
+            "mqtt: {heartbeat-s: 500 ms, command expiry s: 1 min}",
+            "mqtt: {heartbeat_s: 0.5, command_expiry_s: 60}",
+        ),
+        (
+            "mqtt: {heartbeat_s: '0,5', max_packet_bytes: 2 KiB}",
+            "mqtt: {heartbeat_s: 0.5, max_packet_bytes: 2048}",
+        ),
+        (
+            "modbus: {mailbox: {masters: 10.0.0.1, source: DCO}}",
+            "modbus: {mailbox: {masters: [10.0.0.1]}}",
+        ),
+    ],
+)
+def test_what_has_one_clear_meaning_reads_as_the_clean_file(path, typed, clean):
+    path.write_text(f"format: 1\n{clean}\n")
+    expected = read_site(path)
+    path.write_text(f"Format: 1\n{typed}\n")
+    assert read_site(path) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Panel:\n  Language: Deutsch\n", "site.yaml:3: error: panel.language"),
+        ("panel:\n  port: 1\n  Port: 2\n", "site.yaml:4: error: key 'port' is repeated"),
+        ("mqtt:\n  heartbeat_s: 1,500\n", "site.yaml:3: error: mqtt.heartbeat_s"),
+        ("mqtt:\n  heartbeat_s: 5 m\n", "site.yaml:3: error: mqtt.heartbeat_s"),
+        ("panel:\n  port: 80 s\n", "site.yaml:3: error: panel.port"),
+    ],
+)
+def test_what_is_ambiguous_is_refused_on_its_own_line(path, text, message):
+    assert message in errors(path, f"format: 1\n{text}")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("panel: {port: 8.000}", "read as a decimal point"),
+        ("panel: {host: 'http://127.0.0.1'}", "only a name or an address"),
+        ("modbus: {host: '127.0.0.1:502'}", "the port has its own key"),
+    ],
+)
+def test_what_is_probably_wrong_but_always_opened_is_warned_of(path, text, message):
+    path.write_text(f"format: 1\n{text}\nmetrics: {{host: '::1'}}\n")
+    (warning,) = load_site(path).warnings
+    assert (warning.line, warning.warning) == (2, True) and message in str(warning)
+
+
+def test_a_users_file_that_was_edited_by_hand(path):
+    hashed = quick_user("anna", "operator").password_hash
+    users = f"Format: 1\nUsers:\n  Anna:\n    Role: Operatore\n    password-hash: {hashed}\n"
+    path.with_name("users.yaml").write_text(users)
+    path.write_text("format: 1\n")
+    assert load_site(path).access.users == {"anna": User("Anna", "operator", hashed)}

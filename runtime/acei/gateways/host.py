@@ -119,6 +119,8 @@ def main() -> int:
         try:
             brief = Brief.model_validate_json(sys.stdin.buffer.readline())
             site, interlocking = load_site(brief.site), unpack(brief.built, brief.station_path)
+            for warning in site.warnings:
+                log.warning("%s", warning)
             asyncio.run(_host(brief, interlocking, site, reports))
         except (InputError, ConnectionError) as error:
             log.error("the gateways cannot start: %s", " ".join(str(error).split()))

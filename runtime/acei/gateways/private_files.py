@@ -11,6 +11,7 @@ from typing import Any
 
 from acei.files.document import Document, Model, read_document
 from acei.files.problems import InputError, Problem
+from acei.gateways.as_typed import respell
 
 FORMAT = 1
 
@@ -25,6 +26,7 @@ def read_private_document(path: Path, model: type[Model]) -> tuple[Document, Mod
     keys: set[str] = set()
     try:
         document = read_document(path)
+        respell(document, model)
         keys = _keys_with_values(document.data)
         _check_format(document)
         return document, document.validate(model)

@@ -1,6 +1,7 @@
 """The site file: which gateways run, where they listen, and who may use them."""
 
 import logging
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, Self, TypeVar
 from pydantic import BaseModel, Field, PrivateAttr, model_validator
 
 from acei.files.document import Document, FileModel, Location
-from acei.files.problems import InputError, raise_errors
+from acei.files.problems import InputError, Problem, raise_errors
 from acei.gateways.access import Access
 from acei.gateways.file_version import Version, file_version
 from acei.gateways.metrics.settings import MetricsSettings
@@ -21,6 +22,7 @@ from acei.gateways.private_files import read_private_document
 from acei.gateways.users import read_users
 
 GATEWAYS = ("opcua", "modbus", "mqtt", "panel", "metrics")
+_URL_OR_PORT = re.compile(r"/|^[^:]+:[0-9]+$")
 
 _Part = TypeVar("_Part", bound=BaseModel)
 
@@ -46,6 +48,7 @@ class Site(FileModel):
     panel: PanelSettings | None = None
     metrics: MetricsSettings | None = None
     _path: Path = PrivateAttr(Path("site.yaml"))
+    _warnings: tuple[Problem, ...] = PrivateAttr(())
     _latest: _Reading = PrivateAttr(default_factory=_Reading)
 
     @model_validator(mode="before")
@@ -62,6 +65,10 @@ class Site(FileModel):
     @property
     def path(self) -> Path:
         return self._path
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return self._warnings
 
     @property
     def folder(self) -> Path:
@@ -118,10 +125,11 @@ def read_site(path: Path) -> Site:
 def load_site(path: Path) -> Site:
     """A site that is ready to run, or an InputError."""
     document, site = _read(path)
-    _check_ports(site, document)
+    _check_listeners(site, document)
     if site.opcua:
         _check_certificate(site.opcua, document)
     raise_errors(document.problems)
+    site._warnings = tuple(document.problems)
     read_users(site.users)
     return site
 
@@ -153,10 +161,13 @@ def _resolved(part: _Part, folder: Path) -> _Part:
     return part.model_copy(update=changes)
 
 
-def _check_ports(site: Site, document: Document) -> None:
+def _check_listeners(site: Site, document: Document) -> None:
     listeners = {name: getattr(site, name) for name in site.gateways if name != "mqtt"}
     taken: dict[tuple[str, int], str] = {}
     for name, listener in listeners.items():
+        if _URL_OR_PORT.search(listener.host):
+            message = f"{name}.host should be only a name or an address, so {name} cannot listen"
+            document.report((name, "host"), message, "the port has its own key", warning=True)
         first = taken.setdefault((listener.host, listener.port), name)
         if first != name and listener.port:
             message = f"{name} and {first} both listen on port {listener.port}"

@@ -58,8 +58,8 @@ def bound_decoding() -> None:
     """Keep what a request decodes to in proportion to its size. asyncua has no setting for it.
 
     An array of Null takes no bytes for each element, a string of negative length gives its
-    bytes back, and a matrix is padded out to whatever dimensions it declares: each lets a few
-    bytes take gigabytes, before any login.
+    bytes back, and each matrix is padded out to as many as a million elements: each lets a
+    small request take gigabytes, before any login.
     """
 
     def read(buffer: Buffer, size: int) -> Any:
