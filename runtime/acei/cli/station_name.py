@@ -16,5 +16,7 @@ def station_name_argument(text: str) -> str:
 
 def station_name_like(text: str) -> str:
     """The nearest legal name to that of a file or folder."""
+    if STATION_NAME.fullmatch(text):
+        return text
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return re.sub(r"[^A-Za-z0-9_-]+", "_", plain).strip("_-")[:64] or "station"

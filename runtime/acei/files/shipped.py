@@ -5,11 +5,15 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
-def examples() -> dict[str, Path]:
-    """The example station files, by name."""
+def shipped_folder() -> Path:
     # An editable install leaves the package in the checkout, two levels below the examples.
     root = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
-    return {path.stem: path for path in sorted((root / "plc_configs").glob("*.yaml"))}
+    return root / "plc_configs"
+
+
+def examples() -> dict[str, Path]:
+    """The example station files, by name."""
+    return {path.stem: path for path in sorted(shipped_folder().glob("*.yaml"))}
 
 
 def find_station(name: str) -> Path:

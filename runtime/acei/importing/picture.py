@@ -54,7 +54,12 @@ class Picture:
     def branches(self, junction: Junction) -> dict[str, str]:
         sides = {}
         for half, (normal, reverse) in _HEELS[junction.kind].items():
-            if side := self._by_hand(junction) or self._by_place(junction, normal, reverse):
+            drawn, stated = self._by_place(junction, normal, reverse), self._by_hand(junction)
+            if (
+                side := (drawn or stated)
+                if self._network.picture == "schematic"
+                else (stated or drawn)
+            ):
                 sides[junction.name + half] = "down" if side > 0 else "up"
         return sides
 
@@ -69,12 +74,19 @@ class Picture:
     def _by_place(self, junction: Junction, normal: str, reverse: str) -> int:
         if normal not in junction.legs:
             return 0
-        levels = [self._runs.at[Port(junction, leg)].level for leg in (normal, reverse)]
-        if self._network.picture == "map":
-            levels = [heading(junction.legs[leg]).imag for leg in (normal, reverse)]
-        if levels[0] is None or levels[1] is None or levels[0] == levels[1]:
+        first, second = (self._descent(junction, leg) for leg in (normal, reverse))
+        if first is None or second is None or first == second:
             return 0
-        return self._down if levels[1] > levels[0] else -self._down
+        return self._down if second > first else -self._down
+
+    def _descent(self, junction: Junction, leg: str) -> float | None:
+        """How steeply the picture's y grows as a leg leaves its junction."""
+        if self._network.picture == "map":
+            return heading(junction.legs[leg]).imag
+        run = self._runs.at[Port(junction, leg)]
+        shape = run.shape if run.left == Port(junction, leg) else run.shape[::-1]
+        steps = (complex(spot.x - shape[0].x, spot.y - shape[0].y) for spot in shape)
+        return next((step.imag / abs(step) for step in steps if step), None)
 
 
 def level_slips(network: Network) -> None:
