@@ -2,11 +2,11 @@
 
 import asyncio
 import csv
-import math
 import random
 import signal
 import time
 from collections import Counter
+from contextlib import suppress
 
 from acei.field.automatic import direction
 from acei.field.io_map import load_io_map
@@ -22,9 +22,9 @@ from tests.campaign.staff import FastPlant, Staff
 from tests.support.running_station import TEST_ROUTE, RunningStation, write_loop
 from tests.support.waiting import until
 
-STALE_MS, TIMEOUT_MS = 750, 250
-# As docs/devices.md gives it.
-BOUND_S = (STALE_MS + TIMEOUT_MS) / 1000
+# Slow enough for many stations on two CPUs. The timeouts outlast the kernel's first resending.
+SCAN_MS = 100
+TIMEOUTS_MS = {"modbus_tcp": 250, "modbus_rtu_over_tcp": 250, "opcua": 500}
 SHORTEST_CUT_S = 0.1
 _MODBUS = f"host: {FIELD_ADDRESS}, port: 1502, profile: preset_watchdog"
 PROTOCOLS = {
@@ -48,7 +48,7 @@ def _wire(interlocking, protocol):
             rows.writerow((tag.name, direction(tag), "io", address))
             numbers[table] += 1
     device = f"protocol: {protocol}, {PROTOCOLS[protocol]}"
-    device += f", stale_ms: {STALE_MS}, timeout_ms: {TIMEOUT_MS}"
+    device += f", timeout_ms: {TIMEOUTS_MS[protocol]}"
     channels = path.with_suffix(".csv").name
     path.write_text(f"format: 1\ndevices:\n  io: {{{device}}}\nchannels: {channels}\n")
     return load_io_map(path, interlocking)
@@ -63,8 +63,8 @@ class _Station(RunningStation):
 
 
 class _Cuts:
-    def __init__(self, station, staff, chance):
-        self._station, self._staff, self._chance = station, staff, chance
+    def __init__(self, station, hub, staff, chance):
+        self._station, self._hub, self._staff, self._chance = station, hub, staff, chance
         self._device = station.rack.devices["io"]
         self.witness = Witness(self._device.terminals)
 
@@ -88,6 +88,10 @@ class _Cuts:
         elif twist == "SIGKILL":
             await until(lambda: station.process.returncode is not None)
         await giving
+        # Only a courtesy to the CPUs: the staff's own wait asks for a snapshot every 10 ms.
+        with suppress(AssertionError):
+            if twist != "SIGKILL":
+                await until(lambda: self._hub.status.devices[0].online, timeout_s=4, every_s=0.1)
 
     async def _cut(self, kind):
         """Mostly at the worst moment, when the next request is the write of the outputs."""
@@ -117,10 +121,13 @@ class _Cuts:
         delattr(device, name)
 
 
-async def run_cuts(folder, network, protocol, seed, count, longest_s, tell):
+async def run_cuts(folder, network, protocol, seed, count, longest_s, minutes, tell):
     """Raises AssertionError if anything is wrong, and otherwise returns what happened."""
     chance = random.Random(seed)
-    interlocking = load_interlocking(write_loop(folder))
+    path = write_loop(folder)
+    path.write_text(f"{path.read_text()}scan_ms: {SCAN_MS}\n")
+    interlocking, done, end_s = load_interlocking(path), 0, time.monotonic() + 60 * minutes
+    kinds, twists = _in_turn(chance, list(CUTS)), _in_turn(chance, TWISTS)
     async with Rack(
         _wire(interlocking, protocol), FastPlant(interlocking), host=FIELD_ADDRESS
     ) as rack:
@@ -130,25 +137,35 @@ async def run_cuts(folder, network, protocol, seed, count, longest_s, tell):
             await station.start()
             async with connect(station.state_dir, interlocking) as hub:
                 staff = Staff(station, hub, seed)
-                cuts, faults = _Cuts(station, staff, chance), Faults(station, hub, staff, chance)
+                cuts, faults = (
+                    _Cuts(station, hub, staff, chance),
+                    Faults(station, hub, staff, chance),
+                )
                 async with staff.at_work():
-                    for number, (kind, twist) in enumerate(_faults(chance, count), 1):
+                    while done < count and time.monotonic() < end_s:
+                        kind, twist, done = next(kinds), next(twists), done + 1
                         seconds = SHORTEST_CUT_S * (longest_s / SHORTEST_CUT_S) ** chance.random()
                         await faults.clear_test_signal()
-                        tell(f"seed {seed}, fault {number}: {kind}, {twist}, {seconds:.1f} s")
+                        tell(f"seed {seed}, fault {done}: {kind}, {twist}, {seconds:.1f} s")
                         await cuts.suffer(kind, twist, seconds)
                         await staff.return_to_service()
                         assert not rack.plant.accidents, rack.plant.accidents
             assert await station.end() == 0
+        except Exception as error:
+            error.add_note("The runtime's log ends:\n" + "".join(station.log[-10:]))
+            raise
         finally:
             await station.close()
     assert "Traceback" not in "".join(station.log), "".join(station.log)
     check_journal(station, staff)
     late_s, tag, at_s = max(cuts.witness.lateness_s(station.events(kinds=["output"])))
     when = time.strftime("%T", time.localtime(at_s))
-    assert late_s <= BOUND_S, f"{tag} was written {late_s:.3f} s after it was given up, at {when}"
+    device = rack.io_map.devices["io"]
+    bound_s = (device.stale_ms + device.settings.timeout_ms) / 1000  # as docs/devices.md gives it
+    assert late_s <= bound_s, f"{tag} was written {late_s:.3f} s after it was given up, at {when}"
     return {
-        "faults": count,
+        "faults": done,
+        "bound_s": bound_s,
         "writes": len(cuts.witness.writes),
         "latest_s": late_s,
         "confirmed": len(staff.confirmed),
@@ -156,14 +173,7 @@ async def run_cuts(folder, network, protocol, seed, count, longest_s, tell):
     }
 
 
-def _faults(chance, count):
-    """Each kind of cut comes in turn, and so does each twist."""
-    kinds, twists = (
-        [
-            item
-            for _ in range(math.ceil(count / len(items)))
-            for item in chance.sample(items, len(items))
-        ]
-        for items in (list(CUTS), TWISTS)
-    )
-    return list(zip(kinds, twists, strict=False))[:count]
+def _in_turn(chance, items):
+    """For ever, and each once before any comes again."""
+    while True:
+        yield from chance.sample(items, len(items))

@@ -54,12 +54,14 @@ class WatchdogKeeper:
     async def describe(self) -> str:
         """Its state in words, found by reading only."""
         state = await self._state()
-        words = ["does not tell its state" if state == "unknown" else f"is {state}"]
+        words = [] if state == "unknown" else [f"is {state}"]
         for step in self._watchdog.settings:
             if step.value == "time":
                 time_ms = await self._read(step.address) * self._watchdog.unit_ms
                 wanted = "" if time_ms == self._time_ms else f" (acei run sets {self._time_ms})"
                 words.append(f"is set to {time_ms} ms{wanted}")
+        if state == "unknown":
+            words.append("does not tell whether it is running")
         return " and ".join(words)
 
     async def _state(self) -> str:
