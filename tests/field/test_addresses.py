@@ -94,6 +94,7 @@ def test_any_text_is_an_address_that_reads_back_or_a_clear_error(parse):
         ("ns=65535;i=4294967295", "ns=65535;i=4294967295"),
         ("svr=0;ns=02;i=0001000000000", "ns=2;i=1000000000"),
         ("ns=2;b=AQID", "ns=2;b=AQID"),
+        ("ns=2;b=0xZZ", "ns=2;b=0xZZ"),
         ("ns=2;B=AQ", "ns=2;b=AQ=="),
         ("ns=2;b=AQI=", "ns=2;b=AQI="),
         ("g={09087E75-8E5E-499B-954F-F2A9603DB28A}", "ns=0;g=09087e75-8e5e-499b-954f-f2a9603db28a"),

@@ -10,8 +10,8 @@ from acei.field.status import DeviceError
 
 
 def node_id(identifier: str, namespace: int) -> ua.NodeId:
-    """From `s=Name`, `i=7`, `g=...` or `b=...`, which the library does not read as base 64."""
-    if identifier.startswith("b="):
+    """From `s=Name`, `i=7`, `g=...` or `b=...`."""
+    if identifier.startswith("b="):  # the library takes base 64 that starts with 0x for hexadecimal
         opaque = ua.ByteString(base64.b64decode(identifier[2:]))
         return ua.NodeId(opaque, ua.Int16(namespace), ua.NodeIdType.ByteString)
     return ua.NodeId.from_string(f"ns={namespace};{identifier}")
