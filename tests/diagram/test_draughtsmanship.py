@@ -127,6 +127,23 @@ def test_a_hint_says_which_way_a_slip_leans(kind, side, tmp_path):
     assert (level(diagram, reverse) < level(diagram, normal)) == (side == "up")
 
 
+def test_a_double_slip_may_have_both_reverse_legs_on_one_side(tmp_path):
+    layout = ["L1 a S1> d.a1", "L2 b d.a2", "d.b1 c L3", "d.b2 e L4"]
+    hints = {"branches": {"da": "down", "db": "down"}}
+    _, diagram = check(write_station(tmp_path, "slip", layout, diagram=hints))
+    assert level(diagram, "a") < level(diagram, "b") and level(diagram, "c") < level(diagram, "e")
+
+
+def test_the_order_of_far_apart_sections_does_not_overrule_the_sides(tmp_path):
+    layout = ["L1 a S1> 1.toe", "1.normal b S3> 2.toe", "1.reverse <S2 spur B1"]
+    layout += ["2.normal c L2", "2.reverse <S4 e B2"]
+    hints = {"order": ["a", "e", "c"], "branches": {"1": "up"}}
+    _, diagram = check(write_station(tmp_path, "steps", layout, diagram=hints))
+    assert level(diagram, "spur") < level(diagram, "b") and level(diagram, "e") < level(
+        diagram, "c"
+    )
+
+
 def test_distant_and_block_signals_stand_in_order_with_symbols_of_their_own(tmp_path):
     _, diagram = check(write_station(tmp_path, "three_way", LAYOUTS["three_way"], credit="© A <b>"))
     names = ["D1", "A1", "S1", "S8", "A2", "D2"]

@@ -139,9 +139,9 @@ async def test_a_long_station_is_printed_in_parts(browser, tmp_path, monkeypatch
     station = write_station(tmp_path, "long", [f"L1 a {blocks} L2"])
     async with opened(browser, write_report(station, tmp_path, "--no-proof")) as page:
         await expect(page.locator("#conflicts")).to_contain_text("too many to name")
-        await expect(page.locator("#strips svg:visible")).to_have_count(0)
+        await expect(page.locator("#parts svg:visible")).to_have_count(0)
         await page.emulate_media(media="print")
-        await expect(page.locator("#strips svg:visible")).to_have_count(2)
+        await expect(page.locator("#parts svg:visible")).to_have_count(2)
         assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 

@@ -6,17 +6,19 @@ Slips that a file spells out as two plain points are found by their shape.
 from acei.diagram.edges import Edge, Fork, HalfWay, Node, leads_to
 from acei.diagram.symbols import Blade
 from acei.station.model import Station
+from acei.station.track import Leg
 
 
 def join_compounds(station: Station, edges: list[Edge]) -> list[Edge]:
     """The edges that are left, once those within slips and three-way points are taken out."""
     kinds = {compound.inner: compound.kind for compound in station.compounds.values()}
+    sides: dict[str, str] = {name.lower(): side for name, side in station.diagram.branches.items()}
     kept = []
     for edge in edges:
         kind = kinds.get(edge.stretch)
         is_short = len(edge.marks) == 1 and edge.left.kind == edge.right.kind == "point"
         if is_short and edge.left_leg == edge.right_leg == "toe":
-            _double_slip(edge)
+            _double_slip(edge, sides)
         elif is_short and kind == "three_way":
             _three_way(edge)
         elif is_short and kind == "single_slip" and not _loops_back(edge):
@@ -47,15 +49,18 @@ def _loops_back(turning: Edge) -> bool:
     return leads_to(turning.left.edge_at("normal").right, turning.right)
 
 
-def _double_slip(inner: Edge) -> None:
+def _double_slip(inner: Edge, sides: dict[str, str]) -> None:
+    """Normal leads straight on to normal, unless the hints put both reverse legs on one side."""
     left, right = inner.left, inner.right
-    legs = [(left, "normal"), (right, "normal"), (left, "reverse"), (right, "reverse")]
-    edges = [left.edge_at("normal"), right.edge_at("normal")]
-    edges += [left.edge_at("reverse"), right.edge_at("reverse")]
+    legs: list[tuple[Node, Leg]] = [(left, "normal"), (right, "normal")]
+    legs += [(left, "reverse"), (right, "reverse")]
+    forks = [Fork(left.name, 0, 2), Fork(right.name, 1, 3)]
+    if sides.get(left.name.lower(), "") == sides.get(right.name.lower()):
+        legs[1], legs[3], forks[1] = legs[3], legs[1], Fork(right.name, 3, 1)
     halves = [HalfWay(n, inner.sections, (point.name, leg)) for n, (point, leg) in enumerate(legs)]
-    slip = Node("slip", forks=[Fork(left.name, 0, 2), Fork(right.name, 1, 3)])
+    slip = Node("slip", forks=forks)
     slip.ways = [(one, other) for one in halves[::2] for other in halves[1::2]]
-    _replace([left, right], slip, edges)
+    _replace([left, right], slip, [point.edge_at(leg) for point, leg in legs])
 
 
 def _single_slip(

@@ -4,11 +4,12 @@ The file does not say to which side a point diverges. A SAT solver chooses, gran
 order of importance; the first is that no diagonal passes over another track.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, pairwise
 
 from pysat.solvers import Solver
 
+from acei.diagram.edges import Edge
 from acei.diagram.lanes import Joint, Lane, Plan
 from acei.diagram.linear import Axis
 from acei.station.diagram_hints import DiagramHints
@@ -19,6 +20,7 @@ _MOST_TRIPLES = 400_000  # beyond this, lanes are stacked in the file's order
 _EFFORT = 60_000_000  # solver calls times clauses
 _MOST_CONFLICTS = 2000
 
+Pair = tuple[Lane, Lane]  # an upper lane and a lower one
 Above = Callable[[Lane, Lane], bool]
 
 
@@ -29,13 +31,32 @@ def stack(plan: Plan, hints: DiagramHints) -> None:
         numbers = {lane: number for number, lane in enumerate(plan.lanes)}
         _give_rows(plan, lambda one, other: numbers[one] < numbers[other])
         return
+    sides, abreast = list(_sides(plan)), list(_ordered(plan, hints, abreast=True))
+    above = _solve(plan, hints, beside, sides + abreast)
+    # An imported file has both kinds of hint, and either may be wrong where its source curves.
+    if sides and abreast and _crossings(plan, above):
+        order_first = _solve(plan, hints, beside, abreast + sides)
+        above = min(above, order_first, key=lambda choice: _crossings(plan, choice))
+    _shorten_dead_ends(plan, above)
+    _give_rows(plan, above)
+
+
+def _solve(
+    plan: Plan, hints: DiagramHints, beside: dict[Lane, list[Lane]], hinted: list[Pair]
+) -> Above:
     # Not Glucose, which overruns its memory when it is given more assumptions than variables.
     with Solver(name="minisat22") as solver:
         order = _Order(solver, beside)
-        order.grant(list(dict.fromkeys(_wishes(plan, hints, order))))
-        above = order.result()
-    _shorten_dead_ends(plan, above)
-    _give_rows(plan, above)
+        order.grant(list(dict.fromkeys(_wishes(plan, hints, hinted, order))))
+        return order.result()
+
+
+def _crossings(plan: Plan, above: Above) -> int:
+    return sum(
+        above(joint.branch, lane) != above(joint.host, lane) and not _is_tail(lane, joint)
+        for joint in plan.joints
+        for lane in _passing(plan, joint)
+    )
 
 
 def _lanes_beside(lanes: list[Lane]) -> dict[Lane, list[Lane]]:
@@ -63,6 +84,10 @@ class _Order:
                 ring = [self.above[lane, one], self.above[one, other], self.above[other, lane]]
                 solver.append_formula([ring, [-literal for literal in ring]])
         self._calls_left = _EFFORT // (solver.nof_clauses() + 10_000)
+
+    def literals(self, pairs: Iterable[Pair]) -> list[int]:
+        """That the first of each pair is above, for those that run side by side."""
+        return [self.above[pair] for pair in pairs if pair in self.above]
 
     def same_side(self, one: Lane, other: Lane, of: Lane) -> int:
         """A literal that is true if `of` does not lie between the other two."""
@@ -93,17 +118,19 @@ class _Order:
         )
 
 
-def _wishes(plan: Plan, hints: DiagramHints, order: _Order) -> Iterator[int]:
+def _wishes(plan: Plan, hints: DiagramHints, hinted: list[Pair], order: _Order) -> Iterator[int]:
     in_pairs = [joint for joint in plan.joints if len(joint.node.edges) == 4]
     for first, second in zip(in_pairs[::2], in_pairs[1::2], strict=True):
         yield -order.same_side(first.branch, second.branch, of=first.host)
-    yield from (order.above[pair] for pair in _hinted(plan, hints) if pair in order.above)
+    yield from order.literals(hinted)
 
     passing = [(joint, lane) for joint in plan.joints for lane in _passing(plan, joint)]
     # Where something must cross, let it be a link. A dead end can be shortened instead.
     passing.sort(key=lambda p: (_is_tail(p[1], p[0]), p[0].branch.is_link + p[1].is_link))
     for joint, lane in passing:
         yield order.same_side(joint.branch, joint.host, of=lane)
+
+    yield from order.literals(_ordered(plan, hints, abreast=False))
 
     # Running lines stay next to each other, with their loops and sidings outside.
     linked = [(lane.joints[0].host, lane.joints[1].host) for lane in plan.lanes if lane.is_link]
@@ -129,20 +156,27 @@ def _importance(lane: Lane) -> int:
     return 100 * ends.count("line") + sum(len(edge.marks) for edge in lane.edges)
 
 
-def _hinted(plan: Plan, hints: DiagramHints) -> Iterator[tuple[Lane, Lane]]:
-    """The pairs of lanes that the file wants one above the other."""
-    tracks: dict[str, Lane] = {}
-    for lane in sorted(plan.lanes, key=_importance):
-        tracks |= {name.lower(): lane for edge in lane.edges for name in edge.sections}
-    yield from combinations([tracks[n.lower()] for n in hints.order if n.lower() in tracks], 2)
+def _sides(plan: Plan) -> Iterator[Pair]:
+    """The upper and the lower lane at each point whose side is given."""
     for node in plan.nodes:
-        for fork in node.forks:
-            if fork.reverse_is_up is not None:
-                lanes = (
-                    plan.lane_of[node.edges[fork.reverse]],
-                    plan.lane_of[node.edges[fork.normal]],
-                )
-                yield lanes if fork.reverse_is_up else lanes[::-1]
+        for _, normal, reverse, reverse_is_up in node.forks:
+            if reverse_is_up is not None:
+                upper, lower = (reverse, normal) if reverse_is_up else (normal, reverse)
+                yield plan.lane_of[node.edges[upper]], plan.lane_of[node.edges[lower]]
+
+
+def _ordered(plan: Plan, hints: DiagramHints, *, abreast: bool) -> Iterator[Pair]:
+    """The pairs of lanes that `order` names, by whether the named sections lie side by side.
+
+    Those that do not say little: a lane that is straight here may change its level in the source.
+    """
+    edges: dict[str, Edge] = {}
+    for lane in sorted(plan.lanes, key=_importance):
+        edges |= {name.lower(): edge for edge in lane.edges for name in edge.sections}
+    named = [edges[name.lower()] for name in hints.order if name.lower() in edges]
+    for upper, lower in combinations(named, 2):
+        if abreast == (upper.left.time < lower.right.time and lower.left.time < upper.right.time):
+            yield plan.lane_of[upper], plan.lane_of[lower]
 
 
 def _passing(plan: Plan, joint: Joint) -> list[Lane]:

@@ -21,8 +21,8 @@ from acei.report.verdict import Proof, proof_section
 from acei.report.wiring import wiring_list
 
 _HERE = Path(__file__).parent
-# In the diagram's units: what an A4 sheet holds across, with its type still above 4 points.
-_SHEET, _OVERLAP = 2200, 150
+# In the diagram's units: what an A4 sheet holds, with its type at 4 points or more.
+_SHEET_WIDTH, _SHEET_HEIGHT, _OVERLAP = 2300, 1400, 150
 _LEGEND = {"path": "path", "exit": "exit zone", "flank": "flank", "exit-flank": "exit flank"}
 
 
@@ -121,23 +121,29 @@ def _diagram(diagram: Diagram) -> Iterator[Element]:
     )
     drawing = svg_element(diagram)
     drawing.attrib |= {"width": f"{diagram.width:g}", "height": f"{diagram.height:g}"}
-    # One group holds it all, so that the printed strips can show it too.
+    # One group holds it all, so that the printed parts can show it too.
     drawing[:] = [tag("g.diagram at-rest", *drawing, id="drawing")]
     yield tag("div", drawing, id="board")
-    if diagram.width > _SHEET:
-        yield tag("div", *_strips(diagram), id="strips")
+    if diagram.width > _SHEET_WIDTH or diagram.height > _SHEET_HEIGHT:
+        yield tag("div", *_parts(diagram), id="parts")
 
 
-def _strips(diagram: Diagram) -> Iterator[Element]:
-    """A long station is printed in overlapping pieces, as whole it could not be read."""
-    count = math.ceil((diagram.width - _OVERLAP) / (_SHEET - _OVERLAP))
-    step = (diagram.width - _OVERLAP) / count
-    for number in range(count):
-        box = f"{number * step:.0f} 0 {step + _OVERLAP:.0f} {diagram.height:g}"
-        strip = tag("svg", tag("use", href="#drawing"), viewBox=box)
-        yield tag(
-            "figure", tag("figcaption", f"Part {number + 1} of {count}, from the left"), strip
-        )
+def _parts(diagram: Diagram) -> Iterator[Element]:
+    """A large station is printed in overlapping parts too, as whole it could not be read."""
+    columns, rows = _cut(diagram.width, _SHEET_WIDTH), _cut(diagram.height, _SHEET_HEIGHT)
+    for across, (x, width) in enumerate(columns, start=1):
+        for down, (y, height) in enumerate(rows, start=1):
+            places = [f"{across} of {len(columns)} from the left"] * (len(columns) > 1)
+            places += [f"{down} of {len(rows)} from the top"] * (len(rows) > 1)
+            part = tag("svg", tag("use", href="#drawing"), viewBox=f"{x} {y} {width} {height}")
+            yield tag("figure", tag("figcaption", f"Part {', '.join(places)}"), part)
+
+
+def _cut(length: float, most: int) -> list[tuple[int, int]]:
+    """The start and the length of each equal piece."""
+    count = max(1, math.ceil((length - _OVERLAP) / (most - _OVERLAP)))
+    step = (length - _OVERLAP) / count
+    return [(round(number * step), round(step + _OVERLAP)) for number in range(count)]
 
 
 def _warnings(problems: Sequence[Problem]) -> Iterator[Element]:

@@ -12,6 +12,7 @@ from acei.station.table_csv import write_table
 
 # Conflicts grow with the square of the routes. More names than this would stall a browser.
 MOST_CONFLICTS = 100_000
+MOST_PRINTED_CONFLICTS = 10_000  # about forty sheets
 
 
 def control_table(interlocking: Interlocking) -> Iterator[Element]:
@@ -43,7 +44,11 @@ def conflict_list(interlocking: Interlocking) -> Iterator[Element]:
         yield table(("Route", "Conflicts"), (_route_row(n, f"{counts[n]:,}") for n in counts))
     else:
         rows = (_route_row(name, _unbroken(conflicts.of(name))) for name in counts)
-        yield table(("Route", "Cannot be set with"), rows)
+        listed = table(("Route", "Cannot be set with"), rows)
+        if total > MOST_PRINTED_CONFLICTS:
+            listed.set("class", "not-on-paper")
+            yield tag("p", f"The {total // 2:,} pairs are listed on the screen, and not printed.")
+        yield listed
 
 
 def _unbroken(names: list[str]) -> Element:
