@@ -51,14 +51,14 @@ def with_part(packed, name, edit):
 def test_all_that_is_stored_comes_back(name, tmp_path):
     original = load_interlocking(examples()[name])
     copy = unpack(pack(original), tmp_path / "station.acei")
-    for part in ("routes", "tags", "readings", "commands", "alarms", "exit_zones"):
+    apart = ("station", "program", "provenance")
+    for part in ("exit_zones", *(f.name for f in fields(original) if f.name not in apart)):
         assert list(getattr(copy, part).items()) == list(getattr(original, part).items())
     local = ("path", "track", "layout_lines", "warnings")
     for part in (field.name for field in fields(original.station) if field.name not in local):
         assert getattr(copy.station, part) == getattr(original.station, part), part
     assert copy.station.track.stretches == original.station.track.stretches
     assert tuple(copy.program.relays) == original.program.relays
-    assert dict(copy.explanations) == original.explanations
     worked_out = replace(copy.program)
     assert (copy.program.digest, copy.program.compiled) == (worked_out.digest, worked_out.compiled)
 

@@ -125,6 +125,21 @@ def test_routes_that_a_stricter_table_sets_against_each_other(busy, loop):
     assert locks(values) >= locks(busy.engine.values)
 
 
+@pytest.mark.parametrize(
+    ("more", "thing"),
+    [
+        ({"flanks": (Setting("T1", "danger"),)}, "signal T1"),
+        ({"sections": ("c02", "t2")}, "section t2"),
+    ],
+)
+def test_an_exit_zone_that_a_stricter_table_sets_against_a_route(busy, loop, more, thing):
+    row = loop.routes["S1-S3"]
+    routes = loop.routes | {"S1-S3": replace(row, exit=replace(row.exit, **more))}
+    migration, told, _ = restarted(busy, build_interlocking(loop.station, routes))
+    assert migration.holds_station
+    assert f"beyond S3: it now conflicts with route T1-south over {thing}" in told
+
+
 def test_a_key_does_not_pass_to_a_point_that_joins_the_lever(tmp_path):
     apart = station(tmp_path, HEAD + CROSSOVER.replace(", crossover: 02", ""))
     joined = station(tmp_path, HEAD + CROSSOVER)
@@ -166,3 +181,35 @@ def test_from_random_states_a_timers_edit_keeps_all_that_a_restart_keeps(name, t
         plain.scan(0)
         _, told, values = restarted(bench, new)
         assert not told and values == plain.values
+
+
+EDITS = {
+    "bivio": [
+        ("<M4 link", "<M4 link extra"),
+        ("<S6 II S5>", "<S6 II S7> extra S5>"),
+        ("c04, tcl: true", "c02"),
+        ("c02: {length_m: 60}", "c02: {length_m: 10}"),
+        ("<S8 a3", "a3"),
+    ],
+    "piana": [(", crossover: 02", ""), ("<M2 siding", "siding"), ("a1 S1>", "a1 S1> extra")],
+}
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_from_random_states_an_edit_frees_nothing_unless_it_holds_the_station(name, tmp_path):
+    text = examples()[name].read_text().replace("  c04: {length_m: 50}\n", "")
+    assert all(before in text for before, _ in EDITS[name])
+    edited = [station(tmp_path, text.replace(*edit)) for edit in EDITS[name]]
+    traffic, outcomes = RandomTraffic(station(tmp_path, text), seed=3), []
+    for _ in range(30):
+        traffic.run(6)
+        locked = locks(traffic.bench.engine.values)
+        for new in edited:
+            migration, told, values = restarted(traffic.bench, new)
+            if migration.holds_station:
+                assert all(values[f"point.{point}.locked"] for point in new.station.points)
+            else:
+                assert locked <= locks(values), told
+            assert not [tag for tag, on in values.items() if on and tag.endswith(".proceed")]
+            outcomes += [migration.holds_station] if locked else []
+    assert True in outcomes and False in outcomes

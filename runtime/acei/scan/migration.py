@@ -13,9 +13,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from acei.interlocking.definition import Interlocking
+from acei.scan.carried_conflicts import Conflict, conflicts
 from acei.scan.meanings import TP, Meaning, Meanings, owner_of
 from acei.scan.retained import RetainedState
-from acei.station.needs import path_needs
 from acei.station.routes import Setting
 
 HELD = "station.state_lost"
@@ -93,6 +93,7 @@ class _Carrier:
         for relay in old.relays:
             owner = owner_of(relay)
             self._up[owner].add(relay.removeprefix(owner))
+        self._grown: dict[str, list[str]] = {}  # the sections that exit zones have gained
         self._relaid: list[tuple[str, Meaning, set[str]]] = []
 
     def carry_all(self) -> None:
@@ -105,7 +106,8 @@ class _Carrier:
             self._keep(owner, up)
             if kind == "regime" or owner == TP or (kind == "route" and ".locked" in up):
                 self._hold(owner, "nothing records what it locked, so it is kept by name alone")
-        self.notices += self._conflicts()
+        for owner, route, thing in self._conflicts():
+            self._hold(owner, f"it now conflicts with route {route} over {thing}; free one of them")
         for owner, then, up in self._relaid:
             self._lock_again(owner, then, up)
         self._part_opposed_levers()
@@ -159,9 +161,9 @@ class _Carrier:
         kept = {f".holds{number}" for number in range(first, max(len(now.sections), 1))}
         kept |= {".locked", ".shown", ".entered" if ".entered" in up else ".cancelled"}
         kept |= up & {".came"}
-        before, conflicts = set(self.relays), set(self._conflicts())
+        before, known = set(self.relays), set(self._conflicts())
         self._keep(heir, kept)
-        if f"{heir}.locked" in before or set(self._conflicts()) != conflicts:
+        if f"{heir}.locked" in before or set(self._conflicts()) != known:
             self.relays = before
             self._hold(owner, f"{was}, and its new track is in the way of another route")
         else:
@@ -183,6 +185,7 @@ class _Carrier:
         heir, now = min(zones, key=distance, default=("", Meaning()))
         if heir:
             self._keep(heir, up)
+            self._grown[heir] = [name for name in now.sections if name not in then.sections]
         if ".locked" in up:
             if freed := [section for section in then.sections if section not in now.sections]:
                 self._hold(owner, f"it no longer locks section {', '.join(freed)}")
@@ -212,32 +215,8 @@ class _Carrier:
         if self.now[owner] not in (then, None):
             self._hold(owner, "it is in force, and what it locks or commands has changed")
 
-    def _conflicts(self) -> Iterator[Notice]:
-        """Routes that were compatible may not be under a stricter table.
-
-        Those that need a point in opposite ways are left alone, since only one can clear.
-        """
-        station, routes = self._interlocking.station, self._interlocking.routes
-        holders: dict[str, str] = {}
-        claims: list[tuple[str, str]] = []
-        for name, row in routes.items():
-            if f"route.{name}.locked" not in self.relays:
-                continue
-            count = max(len(row.path.sections), 1)
-            held = [n for n in range(count) if f"route.{name}.holds{n}" in self.relays]
-            used = [f"section {s}" for n, s in enumerate(row.path.sections) if n in held]
-            for thing in (*used, *[f"signal {row.origin}"] * (0 in held)):
-                holders.setdefault(thing, name)
-                claims.append((thing, name))
-            for need in path_needs(station, row):
-                if need.position == "danger" and not set(need.sections).isdisjoint(held):
-                    claims.append((f"signal {need.name}", name))
-        for thing, name in claims:
-            if holders.get(thing, name) != name:
-                text = (
-                    f"it now conflicts with route {holders[thing]} over {thing}; free one of them"
-                )
-                yield Notice(f"route {name}", text, holds_station=True)
+    def _conflicts(self) -> list[Conflict]:
+        return list(conflicts(self._interlocking, self.relays, self._grown))
 
     def _compare_needs(
         self, owner: str, then: tuple[Setting, ...], now: tuple[Setting, ...]
