@@ -247,3 +247,21 @@ def throat(seed, tracks, connections):
             leg = f"{slip}.b2"
         layout.append(f"{leg} {point(last, False)}")
     return layout + [f"{start} <P{n} t{n} B{n}" for n, start in enumerate(unfinished)]
+
+
+def tree(leg, numbers):
+    """Platforms reached by points that each halve what is left."""
+    if len(numbers) == 1:
+        return [f"{leg} <P{numbers[0]} t{numbers[0]} B{numbers[0]}"]
+    point, half = f"{numbers[0]}_{numbers[-1]}", len(numbers) // 2
+    onward = tree(f"{point}.normal", numbers[:half]) + tree(f"{point}.reverse", numbers[half:])
+    return [f"{leg} m{point} {point}.toe", *onward]
+
+
+LAYOUTS["tree"] = tree("L1 a S1>", range(1, 19))
+LAYOUTS["long_ladder"] = [
+    "L1 a S1> 1.toe",
+    *(f"{n}.normal j{n} k{n} <Z{n} l{n} m{n} n{n} o{n} {n + 1}.toe" for n in range(1, 17)),
+    *(f"{n}.reverse <P{n} t{n} B{n}" for n in range(1, 18)),
+    "17.normal <P18 t18 B18",
+]

@@ -29,13 +29,17 @@ def place(diagram, name):
     return symbol(diagram, name).x, symbol(diagram, name).y
 
 
-@pytest.mark.parametrize("name", ["terminus", "staircase", "ladder"])
+@pytest.mark.parametrize("name", ["terminus", "staircase", "ladder", "long_ladder", "tree"])
 def test_platforms_lie_side_by_side_with_buffers_and_signals_in_line(name, tmp_path):
     station, diagram = check(write_station(tmp_path, name))
     buffers = [symbol(diagram, buffer) for buffer in station.buffers]
     assert len({buffer.x for buffer in buffers}) == 1
     assert {b - a for a, b in pairwise(sorted(buffer.y for buffer in buffers))} == {TRACK_GAP}
-    starters = [s for s in diagram.symbols if s.kind == "signal" and s.name not in ("S1", "S2")]
+    starters = [
+        s
+        for s in diagram.symbols
+        if s.kind == "signal" and s.name not in ("S1", "S2") and s.name[0] != "Z"
+    ]
     assert len({signal.x for signal in starters}) == 1
 
 

@@ -130,5 +130,37 @@ def _order_roughly(plan: Plan) -> None:
         axis.align(*pair, 20)
     axis.solve()
     nodes = plan.nodes
+    times = {node: axis[node] for node in nodes}
+    # Otherwise a platform could end before the next begins, and the two would share a row.
+    for direction, outermost in ((1, max), (-1, min)):
+        for buffers in _fans(sorted(nodes, key=lambda node: -direction * times[node]), direction):
+            times |= dict.fromkeys(buffers, outermost(times[buffer] for buffer in buffers))
     for number, node in enumerate(nodes):
-        node.time = axis[node] + number / len(nodes) / 2
+        node.time = times[node] + number / len(nodes) / 2
+
+
+def _fans(outermost_first: list[Node], direction: int) -> list[list[Node]]:
+    """The buffers of each set of signalled tracks that one throat leads to, and to no line."""
+    fan_of: dict[Node, list[Node]] = {}  # for each node from which only buffers are reached
+    for node in outermost_first:
+        onward = [edge for edge in node.edges if (edge.left is node) == (direction > 0)]
+        if not onward and node.kind == "buffer":
+            fan_of[node] = [node]
+        elif onward and node.is_junction and all(edge.beyond(node) in fan_of for edge in onward):
+            fan = fan_of[node] = [node]
+            for edge in onward:
+                beyond = fan_of[edge.beyond(node)]
+                leaves_throat = edge.beyond(node).is_junction and _has_signal(edge, direction)
+                if beyond is not fan and not leaves_throat:
+                    fan += beyond
+                    fan_of |= dict.fromkeys(beyond, fan)
+    fans = {id(fan): fan for fan in fan_of.values()}.values()
+    platforms = (
+        [n for n in fan if n.kind == "buffer" and _has_signal(n.edges[0], -direction)]
+        for fan in fans
+    )
+    return [buffers for buffers in platforms if len(buffers) > 1]
+
+
+def _has_signal(edge: Edge, direction: int) -> bool:
+    return any(mark.kind == "signal" and mark.direction == direction for mark in edge.marks)
