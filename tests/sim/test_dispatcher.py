@@ -1,13 +1,12 @@
+from functools import partial
+
 import pytest
 
 from acei.files.shipped import examples
-from acei.sim.actions import PlantInstructor
-from acei.sim.bench import Bench
-from acei.sim.dispatcher import Dispatcher
 from tests.support.environment import real_layout
 from tests.support.layouts import generated_station
+from tests.traffic.throughput import DispatchedBench
 
-STEP_S = 4
 OVAL = """
 format: 1
 name: oval
@@ -19,31 +18,7 @@ points: {01: {section: c1}, 02: {section: c2}}
 """
 
 
-class Shift:
-    """A dispatcher at a Bench."""
-
-    def __init__(self, station, **options):
-        self.bench = Bench(station)
-        self.told = []
-        instructor = PlantInstructor(self.bench.plant)
-        self.dispatcher = Dispatcher(
-            self.bench.interlocking, self, instructor, tell=self.told.append, **options
-        )
-
-    def value(self, tag):
-        return self.bench[tag]
-
-    async def command(self, request):
-        return self.bench.command(request.text, request.source, request.reason)
-
-    async def work(self, minutes):
-        """How many journeys were finished, with none given up and no accident."""
-        done_before = self.dispatcher.journeys_done
-        for _ in range(minutes * 60 // STEP_S):
-            await self.dispatcher.step()
-            self.bench.run(seconds=STEP_S)
-        assert (self.bench.accidents, self.dispatcher.journeys_given_up) == ([], 0)
-        return self.dispatcher.journeys_done - done_before
+Shift = partial(DispatchedBench, step_s=4)
 
 
 @pytest.mark.parametrize("name", examples())

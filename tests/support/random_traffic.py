@@ -18,6 +18,8 @@ class RandomTraffic(Shift):
         self.by_verb = {}
         for text in interlocking.commands:
             self.by_verb.setdefault(text.split()[0], []).append(text)
+        self._freed = False
+        self.bench.listeners.append(self._note_freeing)
         self.deeds = {
             self.keep_traffic_moving: 30,
             self.route_a_vehicle: 5,
@@ -25,11 +27,10 @@ class RandomTraffic(Shift):
             self.tidy_up: 14,
             self.add_vehicle: 6,
             self.drivers.give_orders: 6,
-            self.drivers.overrun: 8,
             self.drivers.stable_wagon: 0.7,
-            self.drivers.run_away: 1,
-            self.glitch_and_pounce: 5,
-            self.change_of_mind: 3,
+            self.drivers.run_away: 3,
+            self.glitch_and_pounce: 9,
+            self.change_of_mind: 5,
             self.call_on: 1.5,
             self.pounce: 3,
             self.mishaps.make_fault: 2,
@@ -38,8 +39,8 @@ class RandomTraffic(Shift):
             self.work_locally: 0.5,
             self.work_by_hand: 0.5,
             self.turn_a_line: 0.5,
-            self.leave_unmanned: 0.7,
-            self.mishaps.restart: 0.3,
+            self.leave_unmanned: 1.5,
+            self.mishaps.restart: 0.5,
             self.mishaps.change_disk: 0.3,
             self.watch.look_round: 2,
         }
@@ -48,7 +49,20 @@ class RandomTraffic(Shift):
     def signals_passed(self):
         return sum(signal.movements for signal in self.plant.traffic.signals.values())
 
+    def pause(self, seconds):
+        """Whenever the logic frees something, try to use it against each running vehicle."""
+        end_ms = self.bench.now_ms + round(1000 * seconds)
+        while self.wait(max(0, end_ms - self.bench.now_ms) / 1000, until=lambda: self._freed):
+            self._freed = False
+            for vehicle in [v for v in self.vehicles if v.moving and not v.routeless]:
+                self._move_points_before(vehicle, self.ground.reach_m(vehicle))
+
+    def _note_freeing(self, result):
+        for tag, value in result.changes.items():
+            self._freed |= value is False and tag.endswith(".locked")
+
     def keep_traffic_moving(self):
+        self.drivers.overrun()
         self.drivers.clear_jams()
         for vehicle in list(self.vehicles):
             signal = self.plant.traffic.signals.get(self.plant.traffic.facing(vehicle))
@@ -79,15 +93,17 @@ class RandomTraffic(Shift):
     def pounce(self):
         """Try to move the points under and ahead of a vehicle, and to send another its way."""
         vehicle = self.pick(v for v in self.vehicles if v.moving) or self.pick(self.vehicles)
-        if vehicle is None:
-            return
-        for passage in (*vehicle.body, *self.ground.ahead(vehicle, _POUNCE_M)):
+        if vehicle:
+            self._move_points_before(vehicle, _POUNCE_M)
+            self.route_a_vehicle()
+
+    def _move_points_before(self, vehicle, distance_m):
+        for passage in (*vehicle.body, *self.ground.ahead(vehicle, distance_m)):
             element = f"{passage.piece.kind}.{passage.piece.name}"
             if passage.position and not self.value(f"{element}.locked"):
                 lever = self.station.levers[passage.piece.name].name
                 if self._within_duties(f"lever {lever} {OPPOSITE[passage.position]}"):
                     self.command(f"lever {lever} auto")
-        self.route_a_vehicle()
 
     def change_of_mind(self):
         """Take a route from a vehicle that is running to it or on it, and use what that frees."""
@@ -103,12 +119,13 @@ class RandomTraffic(Shift):
             if self.state(route.id) == "held":
                 self.command(f"tl {route.origin}")
                 self.wait(self.chance.choice([0, 125]), lambda: self.state(route.id) == "idle")
-            self.pounce()
+            self.pause(0)
+            self.route_a_vehicle()
 
     def glitch_and_pounce(self):
         if self.mishaps.glitch():
             for _ in range(2):
-                self.wait(self.chance.choice([0.1, 0.9, 1.8, 2.2, 3.2, 8]))
+                self.pause(self.chance.choice([0.1, 0.9, 1.8, 2.2, 3.2, 8]))
                 self.chance.choice([self.pounce, self.change_of_mind])()
 
     def call_on(self):
@@ -192,7 +209,7 @@ class RandomTraffic(Shift):
         for name in self.station.signals:
             if values.get(f"signal.{name}.extinguish"):
                 yield f"relight {name}"
-            if values.get(f"signal.{name}.stopped"):
+            if values.get(f"signal.{name}.barred"):
                 yield f"lift {name}"
 
     def mend_fault(self):

@@ -45,8 +45,9 @@ def main():
     arguments = _arguments()
     folder = arguments.output.absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    paths = [p.absolute() for p in arguments.stations] or station_files(folder, arguments.generated)
-    stations = interlockings(list(paths), folder, arguments.logic_of)
+    paths = [p.absolute() for p in arguments.stations]
+    paths = paths or list(station_files(folder, arguments.generated))
+    stations = interlockings(paths, folder, arguments.logic_of)
     totals, found = Counter(), Counter()
     for seed in count(arguments.seed):
         if totals["hours"] >= arguments.hours:
@@ -64,7 +65,7 @@ def main():
             path = folder / f"{shift.station.name}-{seed}.scenario"
             path.write_text("\n".join([f"# {trouble[0]}", *log, ""]))
             print(f"{path.name}, {len(log)} lines: {trouble[0]}", flush=True)
-    print(f"{len(stations)} stations, {time.process_time():.0f} s of CPU")
+    print(f"{len(set(paths))} stations, {time.process_time():.0f} s of CPU")
     print(", ".join(f"{number:.0f} {what}" for what, number in totals.items()))
     for kind, times in found.most_common():
         print(f"{times:5}  {kind}")

@@ -1,6 +1,7 @@
 """What random traffic does with vehicles: orders, shunting, overruns and runaways."""
 
-from acei.sim.vehicles import ON_SIGHT_KMH
+import math
+from itertools import takewhile
 
 _RUNAWAY_S = 150
 _PATIENCE_MS = 90_000
@@ -42,7 +43,7 @@ class Drivers:
     def shunt(self, vehicle):
         """One of the things that are done at a stand."""
         perform, name = self._shift.perform, vehicle.name
-        if any(other.overrun_m or other.run_left_m < 1e9 for other in self._shift.vehicles):
+        if self._could_meet_an_overrun(vehicle):
             return  # the signaller lets nobody set back into an exit zone that is in use
         deed = self._chance.choice(["reverse", "reverse", "set-back", "split", "couple", "become"])
         if vehicle.kind == "wagon" or deed == "become":
@@ -54,20 +55,26 @@ class Drivers:
         elif perform(f"{deed} {name}"):
             perform(f"go {name}")
 
+    def _could_meet_an_overrun(self, vehicle):
+        geometry = self._shift.plant.geometry
+        near = set(vehicle.sections)
+        for place in (vehicle.head.ahead, vehicle.body[0].behind):
+            way = takewhile(lambda p: p.piece.plain, geometry.walk(place, self._traffic.lie))
+            near.update(passage.piece.section for passage in way)
+        return any(
+            passage.piece.section in near
+            for train in self._shift.vehicles
+            if train.overrun_m or train.run_left_m < math.inf
+            for passage in (train.head, *self._ground.ahead(train, self._ground.reach_m(train)))
+        )
+
     def overrun(self):
         """Within the exit zone, and only by a train that has kept running since its last signal."""
         vehicles = self._shift.vehicles
         setting_back = any(v.routeless and v.moving and v.driving == "sight" for v in vehicles)
         if setting_back or self._ground.misses_a_vehicle():
             return
-        train = self._shift.pick(
-            v
-            for v in vehicles
-            if v.driving == "signals"
-            and v.run_left_m > 1e9
-            and not (v.halted or v.hindered)
-            and v.top_speed_kmh >= ON_SIGHT_KMH
-        )
+        train = self._shift.pick(filter(self._ground.may_overrun, vehicles))
         if train and (signal := self._traffic.facing(train)) in self._shift.station.signals:
             zone_m = int(self._ground.exit_zone_m(signal)) - 1
             if zone_m > 0:
@@ -121,13 +128,9 @@ class Drivers:
         shift, name = self._shift, self._shift.new_name()
         if derailer.section in given or shift.value(f"section.{section}.locked"):
             return
-        if shift.value(f"derailer.{derailer.name}.tcl_lamp") == "red":
-            return
-        if shift.plant.inputs[f"derailer.{derailer.name}.detected_open"]:
-            shift.watch.seen.append(f"open flank: derailer {derailer.name} is open beside a train")
-        elif shift.perform(f"wagon {name} on {section}"):
+        lies = f"derailer.{derailer.name}.detected_closed"
+        if shift.plant.inputs[lies] and shift.perform(f"wagon {name} on {section}"):
             wagon = shift.vehicles[-1]
             shift.perform(f"runaway {name} {side}")
-            lies = f"derailer.{derailer.name}.detected_closed"
             shift.wait(_RUNAWAY_S, until=lambda: wagon.wrecked or not shift.plant.inputs[lies])
             shift.perform(f"remove {name}")

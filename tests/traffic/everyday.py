@@ -4,6 +4,7 @@ from tests.traffic.drivers import Drivers
 from tests.traffic.shift import Shift
 
 _SETTLE_S = 900  # for the slowest vehicle to reach its signal, and every release to run
+_RETRY_S = 150
 
 
 class EverydayTraffic(Shift):
@@ -71,11 +72,11 @@ class EverydayTraffic(Shift):
             self.wait(_SETTLE_S, until=lambda: not any(v.moving for v in self.vehicles))
             self.wait(5)
         self.watch.look_round()
-        if not (left := self._left_behind()):
-            return
-        for route in left:
-            self.command(f"cancel {route.id}")
-        self.wait(_SETTLE_S, until=lambda: not self._left_behind())
+        for _ in range(_SETTLE_S // _RETRY_S):
+            for route in self._left_behind():
+                self.command(f"cancel {route.id}")
+            if self.wait(_RETRY_S, until=lambda: not self._left_behind()):
+                return
         for route in self._left_behind():
             movements = self.plant.traffic.signals[route.origin].movements
             if movements == self._passed_before.get(route.id):

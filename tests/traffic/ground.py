@@ -1,10 +1,14 @@
 """What the staff can see for themselves on the ground, and need for their duties."""
 
+import math
+from collections import defaultdict
+
 from acei.sim.equipment.detection import TrackCircuit
 from acei.sim.equipment.lineside import Block
 from acei.sim.motion.driver import braking_m
-from acei.sim.vehicles import Vehicle
-from acei.station.track import End
+from acei.sim.vehicles import ON_SIGHT_KMH, Vehicle
+from acei.station.model import OPPOSITE
+from acei.station.track import End, Place
 
 EXIT_ZONE_M = 50
 _NOBODY = Vehicle("nobody", "train", 1, 1)
@@ -16,6 +20,12 @@ class Ground:
         self._traffic, self._geometry, self._station = plant.traffic, plant.geometry, plant.station
         self.detectors = plant.fitted(TrackCircuit)
         self.blocks = plant.fitted(Block)
+        self._crossed = defaultdict(list)
+        for number, stretch in enumerate(self._station.track.stretches):
+            for index, item in enumerate(stretch.items):
+                if item.kind == "section":
+                    way = self._geometry.boundary(Place(number, index, 1)).ways[0]
+                    self._crossed[item.name].append(way)
         entries = {line: self._geometry.entry(End("line", line)) for line in self._station.lines}
         self.approaches = {line: entry[1] for line, entry in entries.items() if entry}
 
@@ -50,14 +60,46 @@ class Ground:
         first = self._geometry.way_on(self._geometry.beyond(signal), self._traffic.lie)
         return [first, *self._traffic.up_to_signal(_NOBODY, first.ahead)] if first else []
 
+    def reach_m(self, vehicle):
+        """To its next signal or as far as it needs to stop, and an exit zone more."""
+        way_m = vehicle.head_room_m + sum(p.piece.length_m for p in self.to_next_signal(vehicle))
+        return way_m + braking_m(vehicle.speed_ms) + 2 * EXIT_ZONE_M
+
+    def may_overrun(self, vehicle):
+        """A train under signals, at 30 km/h or more, that has run freely since the last one."""
+        return (
+            vehicle.driving == "signals"
+            and vehicle.run_left_m == math.inf
+            and not (vehicle.halted or vehicle.hindered or vehicle.wrecked)
+            and vehicle.top_speed_kmh >= ON_SIGHT_KMH
+        )
+
+    def flanks(self, passage):
+        """Each track that joins a piece from the side: its plain sections, and what protects it."""
+        own = self._traffic.track_through(passage)
+        if passage.piece.kind == "point":
+            other_leg = OPPOSITE[passage.position]
+            starts = [self._station.track.leaving_leg(passage.piece.name, other_leg)]
+        else:
+            crossing = [p for p in self._crossed[passage.piece.section] if p.piece not in own]
+            starts = [place for p in crossing for place in (p.ahead, p.behind)]
+        for start in starts:
+            sections = []
+            for way in self._geometry.walk(start, self._traffic.lie):
+                signals = way.behind and self._geometry.boundary(way.behind).signals
+                if signals or way.piece.kind == "derailer":
+                    yield sections, None if signals else way.piece.name
+                if signals or not way.piece.plain:
+                    break
+                sections.append(way.piece.section)
+
     def in_use(self):
         """The sections that vehicles are on, have been given, or could overrun into."""
         sections = self._traffic.claimed(apart_from=_NOBODY)
         for vehicle in self._traffic.vehicles:
             if vehicle.moving or not vehicle.routeless:
-                way_m = sum(passage.piece.length_m for passage in self.to_next_signal(vehicle))
-                way_m += vehicle.head_room_m + braking_m(vehicle.speed_ms) + 200
-                sections.update(p.piece.section for p in self.ahead(vehicle, way_m))
+                reach_m = self.reach_m(vehicle) + 100
+                sections.update(p.piece.section for p in self.ahead(vehicle, reach_m))
         for line, approach in self.approaches.items():
             if any(train.line == line for train in self._plant.waiting):
                 sections.update(approach)

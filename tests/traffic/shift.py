@@ -50,9 +50,12 @@ class Shift:
         """Stops at the first trouble. `log` is then a scenario that reproduces it."""
         for _ in range(deeds):
             self.chance.choices(list(self.deeds), list(self.deeds.values()))[0]()
-            self.wait(self.chance.choice(self.pauses_s))
+            self.pause(self.chance.choice(self.pauses_s))
             if self.trouble:
                 return
+
+    def pause(self, seconds):
+        self.wait(seconds)
 
     def command(self, text, source=None):
         remote = self.value("station.regime") in ("j", "j-dl")
@@ -118,8 +121,6 @@ class Shift:
             self.wait(0.1)  # nothing real comes from nowhere, so the logic gets time to see it
 
     def turn_line(self, line, *, inward):
-        """The block refuses it with a train on the line."""
-        setting = self.ground.line_setting(line, inward=inward)
-        if setting and not any(vehicle.line_on == line for vehicle in self.vehicles):
+        if setting := self.ground.line_setting(line, inward=inward):
             self.perform(f"line {line} {setting}")
             self.wait(0.1)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 from acei.built.loading import open_station
@@ -13,6 +14,7 @@ from tests.support.varied_layouts import varied_station
 
 # The last commit that has the first release's logic, and the first that can store a logic.
 FIRST_RELEASE_LOGIC = "1b23950"
+_EXAMPLES_TIMES = 3  # they alone have the regimes and the keys
 _BUILD = """
 import argparse, pathlib, sys
 from acei.cli import build
@@ -24,7 +26,7 @@ for station, output in zip(sys.argv[1::2], sys.argv[2::2]):
 def station_files(folder, generated):
     """The examples, the real layouts where they are at hand, and that many generated ones."""
     real = Path(os.environ.get("ACEI_LAYOUTS", ROOT.parent / "shared" / "stations"))
-    yield from examples().values()
+    yield from [*examples().values()] * _EXAMPLES_TIMES
     yield from (real / name for name in ("drain.yaml", "gretz.yaml") if (real / name).exists())
     for seed in range(generated):
         yield (generated_station if seed % 6 == 5 else varied_station)(seed, folder)
@@ -44,5 +46,5 @@ def interlockings(paths, folder, commit=None):
             check=True,
             capture_output=True,
         )
-        paths = built.values()
-    return [open_station(path) for path in paths]
+        paths = [built[path] for path in paths]
+    return list(map(cache(open_station), paths))

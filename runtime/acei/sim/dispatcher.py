@@ -124,6 +124,8 @@ class Dispatcher:
             await self._forget(train)
             return
         self._note_progress(train, vehicle)
+        if vehicle.state == "waiting":
+            await self._turn_line(vehicle.line, outward=False)
         if vehicle.state in ("running", "halted"):
             train.moved_ms = self._now_ms
         stood_s = (self._now_ms - train.moved_ms) / 1000
@@ -166,12 +168,65 @@ class Dispatcher:
             waited_s = (self._now_ms - max(train.moved_ms, train.commanded_ms)) / 1000
             again = state in ("locked", "held") and waited_s >= _CLEAR_AGAIN_S
             if (state == "idle" or again) and self._is_free(route):
-                if await self._command(Request(f"route {route.id}"), f"for train {train.name}"):
-                    train.granted, train.commanded_ms = max(train.granted, index + 1), self._now_ms
-                    train.next_command_ms = self._now_ms + _TAGS_FOLLOW_S * 1000
-                else:
-                    train.next_command_ms = self._now_ms + _ASK_AGAIN_S * 1000
+                await self._set_onward_first(train, index, scene)
             return
+
+    async def _set_onward_first(self, train: _Train, index: int, scene: Scene) -> None:
+        """An exit zone does not swing in front of a train, so the routes that lay it go first."""
+        moves, end = train.journey.moves, index + 1
+        while (
+            end < len(moves)
+            and self._planner.lays_exit_zone(moves[end], moves[end - 1])
+            and scene.state(moves[end].route.id) == "idle"
+            and moves[end].route.id not in scene.held_back
+            and self._is_free(moves[end].route)
+            and not self._must_give_way(train, end)
+        ):
+            end += 1
+        onward: list[Route] = []
+        for move in reversed(moves[index + 1 : end]):
+            if not await self._ask_for(move.route, train):
+                await self._withdraw(onward, train)
+                onward.clear()
+            else:
+                onward.append(move.route)
+        accepted = await self._ask_for(moves[index].route, train)
+        if accepted:
+            train.granted = max(train.granted, index + 1 + len(onward))
+            train.commanded_ms = self._now_ms
+        else:
+            await self._withdraw(onward, train)
+        train.next_command_ms = self._now_ms + 1000 * (_TAGS_FOLLOW_S if accepted else _ASK_AGAIN_S)
+
+    async def _ask_for(self, route: Route, train: _Train) -> bool:
+        if route.destination in self._interlocking.station.lines:
+            await self._turn_line(route.destination, outward=True)
+        return await self._command(Request(f"route {route.id}"), f"for train {train.name}")
+
+    async def _withdraw(self, routes: Iterable[Route], train: _Train) -> None:
+        for route in routes:
+            await self._command(Request(f"cancel {route.id}"), f"not needed for train {train.name}")
+
+    async def _turn_line(self, line: str, *, outward: bool) -> None:
+        if setting := self._setting_needed(line, outward=outward):
+            await self._instructor.perform(f"line {line} {setting}")
+
+    def _setting_needed(self, line: str, *, outward: bool) -> str:
+        outward_when_left = self._planner.geometry.outward_when_left(line)
+        if outward_when_left is None:
+            return ""
+        left = outward_when_left == outward
+        if self._desk.value(f"line.{line}.left_running") == left:
+            return ""
+        return "left" if left else "right"
+
+    def _lines_allow(self, journey: Journey) -> bool:
+        """A regime may hold a line against it."""
+        held = self._desk.value("station.regime") in ("dis", "tp")
+        ends = {journey.start.removeprefix("from "): False}
+        ends[journey.moves[-1].route.destination] = True
+        lines = ends.keys() & self._interlocking.station.lines.keys()
+        return not held or not any(self._setting_needed(n, outward=ends[n]) for n in lines)
 
     def _is_free(self, route: Route) -> bool:
         """A route that had to wait for its track would hold its points against other trains."""
@@ -221,6 +276,8 @@ class Dispatcher:
         shared = sum(self._hinders(move, above) for move in journey.moves)
         queues = self._hinders(first, above) or shared > _MOST_SHARED_ROUTES
         in_the_way = any(not first.approach.isdisjoint(move.needs) for move in above)
+        if not self._lines_allow(journey):
+            return False
         if in_the_way or (queues and len(self._trains) >= _FEW_TRAINS):
             return False
         return all(
@@ -246,8 +303,8 @@ class Dispatcher:
         if not train.remaining:
             self.journeys_done += 1
             self._tell(f"train {train.name} has finished its journey")
-        for move in train.journey.moves[train.passed : train.granted]:
-            await self._command(Request(f"cancel {move.route.id}"), f"train {train.name} is gone")
+        unused = train.journey.moves[train.passed : train.granted]
+        await self._withdraw((move.route for move in unused), train)
 
     async def _follow_incident(self, scene: Scene) -> bool:
         """True if something was done."""

@@ -138,6 +138,18 @@ class Geometry:
                 return item.name, tuple(sections)
         return None
 
+    def outward_when_left(self, line: str) -> bool | None:
+        """Whether left-hand running takes trains out on a line. None if it has no direction."""
+        entry = self.station.lines[line]
+        if not entry.reversible:
+            return None
+        if entry.left_running:
+            return entry.left_running == "out"
+        for track in self.station.main_tracks:
+            if line == track.line or line in track.departure.split("-")[1:2]:
+                return line != track.line
+        return None
+
     def beyond(self, signal: str) -> Place:
         return self._track.past("signal", signal)
 

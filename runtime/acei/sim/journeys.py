@@ -48,7 +48,7 @@ class Planner:
     def __init__(self, interlocking: Interlocking, chance: random.Random) -> None:
         self._station = station = interlocking.station
         self._routes = interlocking.routes
-        self._geometry = Geometry(station)
+        self.geometry = Geometry(station)
         self._chance = chance
         self._from_signal: dict[str, list[Route]] = defaultdict(list)
         for route in interlocking.routes.values():
@@ -60,7 +60,7 @@ class Planner:
                 *(End("line", line) for line in station.lines),
                 *(End("buffer", buffer) for buffer in station.buffers),
             )
-            if (entry := self._geometry.entry(end))
+            if (entry := self.geometry.entry(end))
             and self._from_signal[entry[0]]
             and (entry[1] or end.kind == "line")
         }
@@ -97,6 +97,16 @@ class Planner:
         moves = [arrival, Move(self._routes[track.departure])]
         return Journey(f"from {track.line}", tuple(moves), _LONGEST_TRAIN_M)
 
+    def lays_exit_zone(self, onward: Move, before: Move) -> bool:
+        """Whether a move needs points the other way than the exit zone of the move before it."""
+        if onward.reverse_first:
+            return False
+        zone, path = before.route.exit, onward.route.path
+        levers = self._station.levers
+        laid = {levers[n].name: lie for n, lie in (*zone.settings, *zone.flanks) if n in levers}
+        needed = (setting for setting in (*path.settings, *path.flanks) if setting.name in levers)
+        return any(laid.get(levers[name].name, lie) != lie for name, lie in needed)
+
     def _is_usable(self, route: Route) -> bool:
         """A derailer of regime J is for the operator to open (SCA-6)."""
         run_over = {setting.name for setting in (*route.path.settings, *route.exit.settings)}
@@ -116,7 +126,7 @@ class Planner:
             return
         signals = [signal for signal, _ in self._entries.values()] or list(self._from_signal)
         for signal in signals:
-            ways = self._geometry.boundary(self._geometry.in_rear_of(signal)).ways
+            ways = self.geometry.boundary(self.geometry.in_rear_of(signal)).ways
             if self._from_signal[signal] and ways and ways[0].piece.kind == "section":
                 yield f"at {signal}", signal, frozenset([ways[0].piece.section])
 
@@ -153,10 +163,10 @@ class Planner:
         return routes
 
     def _berth_m(self, signal: str) -> float:
-        return self._geometry.boundary(self._geometry.in_rear_of(signal)).ways[0].piece.length_m
+        return self.geometry.boundary(self.geometry.in_rear_of(signal)).ways[0].piece.length_m
 
     def _last_section_m(self, route: Route) -> float:
-        return self._geometry.last_passage(route).piece.length_m
+        return self.geometry.last_passage(route).piece.length_m
 
 
 def _reversed_points(routes: list[Route]) -> int:

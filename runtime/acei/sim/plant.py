@@ -45,7 +45,7 @@ class Plant:
         )
         self.inputs = self._wires.inputs
         self.outputs = self._wires.outputs
-        self.equipment = list(_equip(interlocking, self._wires))
+        self.equipment = list(_equip(interlocking, self.geometry, self._wires))
         self._on_wires: dict[str, list[Equipment]] = defaultdict(list)
         for equipment in self.equipment:
             self._on_wires[equipment.element].append(equipment)
@@ -213,7 +213,7 @@ class Plant:
         )
 
 
-def _equip(interlocking: Interlocking, wires: Wires) -> Iterator[Equipment]:
+def _equip(interlocking: Interlocking, geometry: Geometry, wires: Wires) -> Iterator[Equipment]:
     station = interlocking.station
     yield PowerSupply("station", wires)  # first, since the rest read it
     for name, section in station.sections.items():
@@ -233,7 +233,7 @@ def _equip(interlocking: Interlocking, wires: Wires) -> Iterator[Equipment]:
     for name in station.crossings:
         yield Barriers(f"crossing.{name}", wires)
     for name in station.lines:
-        yield Block(f"line.{name}", wires, outward_when_left=None)
+        yield Block(f"line.{name}", wires, outward_when_left=geometry.outward_when_left(name))
     for name in interlocking.routes:
         if f"route.{name}.treadle" in wires.inputs:
             yield Treadle(f"route.{name}", wires)

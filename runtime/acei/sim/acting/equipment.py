@@ -58,6 +58,8 @@ def set_line(plant: Plant, verb: str, words: list[str]) -> str:
     blocks = {n: block for n, block in plant.fitted(Block).items() if block.has("in_service")}
     block, word = target(verb, "reversible line", blocks, words)
     setting = choice(verb, word, LINE_SETTINGS)
+    if plant.motion == "harsh" and block.occupied and setting in ("left", "right"):
+        raise ActionError(f"line {block.name} cannot be turned with a train on it")
     with plant.handling(block):
         block.set(setting)
     return f"line {block.name} is set {setting}"

@@ -95,7 +95,7 @@ def order_vehicle(plant: Plant, verb: str, words: list[str]) -> str:
 
 def _halt(plant: Plant, vehicle: Vehicle) -> str:
     vehicle.halted = vehicle.hindered = True
-    vehicle.may_pass, vehicle.overrun_m = False, 0.0
+    vehicle.may_pass = False
     return "halts"
 
 

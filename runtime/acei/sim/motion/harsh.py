@@ -93,7 +93,8 @@ class HarshTraffic(Traffic):
         if was_moving and not vehicle.speed_ms and vehicle.acceleration_ms2 <= 0:
             vehicle.acceleration_ms2, vehicle.overrun_m = 0.0, 0.0
             vehicle.stopped_ms, vehicle.hindered = self.now_ms, True
-        if not vehicle.speed_ms and vehicle.run_left_m <= _ARRIVED_M:
+        overran = vehicle.routeless and vehicle.driving == "signals"
+        if not vehicle.speed_ms and (overran or vehicle.run_left_m <= _ARRIVED_M):
             vehicle.end_run()
         outlook = self._driver.look_ahead(vehicle)
         wait_ms = self._choose_phase(vehicle, outlook)
