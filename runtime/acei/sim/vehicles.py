@@ -33,6 +33,7 @@ class Vehicle:
     acceleration_ms2: float = 0.0
     head_entered_ms: int = 0
     stopped_ms: int = 0
+    rests_until_ms: int = 0  # after a signal that it could not stop at
     due_ms: int | None = None  # when its driver next has to act
     driving: Driving = "sight"
     line: str = ""  # that it came from, while under the block

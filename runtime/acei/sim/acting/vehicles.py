@@ -100,7 +100,7 @@ def _halt(plant: Plant, vehicle: Vehicle) -> str:
 
 
 def _go(plant: Plant, vehicle: Vehicle) -> str:
-    vehicle.halted = False
+    vehicle.halted, vehicle.rests_until_ms = False, 0
     return "may go"
 
 

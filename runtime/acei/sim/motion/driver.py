@@ -48,6 +48,8 @@ class Driver:
         limits_ms = (self._geometry.limit_ms(passage) for passage in vehicle.body)
         reach_m = 0.0 if vehicle.halted else vehicle.run_left_m
         outlook = Outlook(min(vehicle.own_limit_ms, *limits_ms), reach_m)
+        if self._traffic.now_ms < vehicle.rests_until_ms:
+            outlook.reach_m, outlook.look_again_ms = 0.0, vehicle.rests_until_ms
         if vehicle.careful:
             self._mind_vehicles(vehicle, vehicle.head, -vehicle.head_m, outlook)
         self._read_the_line(vehicle, outlook)

@@ -12,11 +12,12 @@ from acei.sim.equipment.lineside import Barriers, Block, SignalHead
 from acei.sim.equipment.machines import Machine
 from acei.sim.equipment.wiring import earliest
 from acei.sim.geometry import Geometry, Passage
-from acei.sim.motion.driver import STAND_OFF_M, Driver, Outlook, braking_m
+from acei.sim.motion.driver import Driver, Outlook, braking_m
 from acei.sim.motion.traffic import BRAKING_MS2, Traffic
 from acei.sim.vehicles import CLOSE_M, Vehicle
 
 ACCELERATION_MS2 = 0.8
+_REPORTING_MS = 60_000  # until a driver who could not stop goes on, on sight
 _BRAKE_WITHIN_M = 0.1  # of the braking curve, since events fall on whole milliseconds
 _ARRIVED_M = 0.3
 _SAME_SPEED_MS = 0.01
@@ -96,6 +97,8 @@ class HarshTraffic(Traffic):
         overran = vehicle.routeless and vehicle.driving == "signals"
         if not vehicle.speed_ms and (overran or vehicle.run_left_m <= _ARRIVED_M):
             vehicle.end_run()
+            if not vehicle.routeless:
+                vehicle.halted, vehicle.rests_until_ms = False, self.now_ms + _REPORTING_MS
         outlook = self._driver.look_ahead(vehicle)
         wait_ms = self._choose_phase(vehicle, outlook)
         if wait_ms is not None:
@@ -173,7 +176,7 @@ class HarshTraffic(Traffic):
         if vehicle.kind != "wagon" and vehicle.speed_ms > _BUFFER_SPEED_MS:
             self._wreck(vehicle, "collision", f"ran into buffer {buffer}")
         vehicle.speed_ms = vehicle.acceleration_ms2 = 0.0
-        vehicle.run_left_m = min(vehicle.run_left_m, -STAND_OFF_M)
+        vehicle.halted = True
 
     def _check_speed(self, vehicle: Vehicle, passage: Passage) -> None:
         too_fast = vehicle.speed_ms > _OVERSPEED * self.geometry.limit_ms(passage)
