@@ -191,7 +191,11 @@ EDITS = {
         ("c02: {length_m: 60}", "c02: {length_m: 10}"),
         ("<S8 a3", "a3"),
     ],
-    "piana": [(", crossover: 02", ""), ("<M2 siding", "siding"), ("a1 S1>", "a1 S1> extra")],
+    "piana": [
+        (", crossover: 02", ""),
+        ("<M2 siding", "extra <M2 siding"),
+        ("a1 S1>", "a1 S1> extra"),
+    ],
 }
 
 

@@ -59,6 +59,8 @@ def restore_program(part: Callable[[str], bytes]) -> tuple[Program, Mapping[str,
     names = [*inputs, *outline["relays"]]
     retained = {slot: names[slot] for slot in outline["retained"]}
     reader = _Reader(names, part)
+    # The words are read later, where a failure could no longer be a refusal.
+    reader.line(max([len(outline["relays"]) - 1, *outline["explanations"].values()]))
     program = Program(
         inputs,
         _Relays(reader, len(inputs), retained),

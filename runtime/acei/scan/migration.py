@@ -126,6 +126,8 @@ class _Carrier:
                     self._tell(owner, f"it is now named {_plain(heir)}, and stays locked")
                 before, after = then.needs + then.beyond * in_tp, now.needs + now.beyond * in_tp
                 self._compare_needs(owner, before, after)
+            if ".locked" in up and ".holds0" not in up and self._parted(then.needs):
+                self._hold(owner, "a train is part-way, and a crossover that it holds is split")
             if ".shown" in up and ".entered" not in up and now.approach != then.approach:
                 self._hold(owner, "its approach section has changed, and a train may be coming")
             return
@@ -135,6 +137,16 @@ class _Carrier:
             self._hold(owner, "regime TP had it selected, and its track has changed or is gone")
         if ".selected" in up:
             self._tell(owner, "its track has changed or is gone, so it is no longer selected")
+
+    def _parted(self, needs: Iterable[Setting]) -> bool:
+        """Each point of a crossover stays locked for as long as the other is needed."""
+        levers, names = self._interlocking.station.levers, {need.name for need in needs}
+        crossovers = (m.names for owner, m in self._then.items() if owner.startswith("lever."))
+        return any(
+            len({levers[name].name for name in members if name in levers}) > 1
+            for members in crossovers
+            if names.intersection(members)
+        )
 
     def _routes_between(self, owner: str, then: Meaning) -> Iterator[tuple[str, Meaning]]:
         """The routes with the same ends, the one of the same name first."""
