@@ -4,16 +4,19 @@ Every scalar stays the text that was typed (`01` is not 1, `NO` is not false); t
 converts those that it declares as numbers or Booleans. An empty value is None.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from acei.files.problems import InputError, Problem, did_you_mean, quote, raise_errors
+from acei.files.annotations import fields_of
+from acei.files.as_typed import Respelling
+from acei.files.faults import describe
+from acei.files.problems import InputError, Problem, quote, raise_errors
 from acei.files.text import read_text
 
 MAX_NESTING = 20
@@ -35,7 +38,7 @@ class FileModel(BaseModel):
     def _drop_empty_values(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return {} if data is None else data
-        known = _keys(cls)
+        known = fields_of(cls)
         return {key: value for key, value in data.items() if value is not None or key not in known}
 
 
@@ -60,8 +63,15 @@ class Document:
     ) -> None:
         self.problems.append(Problem(self.path, self.line(*location), message, hint, warning))
 
+    def respell(self, model: type[BaseModel]) -> None:
+        """Turn what was typed, such as `600 m` or `sì`, into what `model` takes."""
+        respelling = Respelling(self.path, self.lines)
+        self.data = respelling.of(self.data, model)
+        self.problems = list(dict.fromkeys([*self.problems, *respelling.problems]))
+
     def validate(self, model: type[Model]) -> Model:
         """The document as `model`, or an InputError with every problem so far."""
+        self.respell(model)
         try:
             result = model.model_validate(self.data)
         except ValidationError as error:
@@ -75,6 +85,7 @@ class Document:
 
         A wrong value is reported and dropped, and a missing key takes its stand-in.
         """
+        self.respell(model)
         for attempt in range(_MOST_REPAIRS):
             try:
                 return model.model_validate(self.data)
@@ -88,7 +99,7 @@ class Document:
     def report_invalid(self, model: type[BaseModel], error: ValidationError) -> None:
         for count, detail in enumerate(error.errors(include_url=False)):
             location = tuple(part for part in detail["loc"] if part != "[key]")
-            self.report(location, *_describe(model, location, detail, count < _MOST_HINTS))
+            self.report(location, *describe(model, location, detail, count < _MOST_HINTS))
 
 
 def read_document(path: Path) -> Document:
@@ -223,42 +234,3 @@ def _syntax_problem(path: Path, text: str, error: yaml.YAMLError) -> Problem:
     tabbed = any("\t" in row for row in text.split("\n")[line - 1 : line])
     hint = "indent with spaces, not tabs" if tabbed else "check indentation, brackets and colons"
     return Problem(path, line, f"this is not valid YAML: {cause}", hint)
-
-
-def _describe(
-    model: type[BaseModel], location: Location, detail: Mapping[str, Any], with_hint: bool
-) -> tuple[str, str]:
-    name = ".".join(str(part) for part in location if isinstance(part, str))
-    if detail["type"] == "extra_forbidden":
-        known = _keys_at(model, location[:-1]) if with_hint else []
-        hint = did_you_mean(str(location[-1]), known) or f"the keys here are {', '.join(known)}"
-        return f"unknown key {quote(location[-1])}", hint if known else ""
-    if detail["type"] == "missing":
-        return f"{name} is missing", f"add '{location[-1]}: ...'"
-    expected = detail["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if detail["type"] in ("model_type", "dict_type"):
-        expected = "it should be 'key: value' pairs, as in {key: value}"
-    given = detail["input"]
-    value = f" cannot be {quote(given)}" if isinstance(given, str) else " is not valid"
-    return f"{name or 'the file'}{value}: {expected}", "correct the value"
-
-
-def _keys(model: type[BaseModel]) -> list[str]:
-    return [spec.alias or name for name, spec in model.model_fields.items()]
-
-
-def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> list[str]:
-    """The keys allowed at a location, found by following the model's annotations."""
-    annotation: Any = model
-    for part in location:
-        while type(None) in get_args(annotation):
-            annotation = get_args(annotation)[0]
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            specs = zip(_keys(annotation), annotation.model_fields.values(), strict=True)
-            annotation = next((spec.annotation for key, spec in specs if key == part), None)
-        else:
-            annotation = next((a for a in reversed(get_args(annotation)) if a is not ...), None)
-    for option in (annotation, *get_args(annotation)):
-        if isinstance(option, type) and issubclass(option, BaseModel):
-            return _keys(option)
-    return []

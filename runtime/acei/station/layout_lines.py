@@ -4,6 +4,7 @@ from typing import cast, get_args
 
 from acei.files.document import Document, Location
 from acei.files.problems import quote
+from acei.files.words import choice_of
 from acei.station.compounds import inner_ends
 from acei.station.model import Compound
 from acei.station.names import NAME, NAME_HINT, Names
@@ -85,18 +86,19 @@ class Layout:
     def _end(self, word: str, location: Location) -> End | None:
         name, dot, leg = word.partition(".")
         if compound := dot and (self._compounds.get(name.lower()) or self._whole_of(name)):
-            end = compound.legs.get(leg.lower()) if name.lower() == compound.name.lower() else None
+            end = compound.legs.get(choice_of(leg, compound.legs) or "")
+            end = end if name.lower() == compound.name.lower() else None
             if end is None:
                 message = f"{quote(word)} is not a leg of {_noun(compound)} {compound.name}"
                 legs = ", ".join(f"{compound.name}.{leg}" for leg in compound.legs)
                 self._document.report(location, message, f"its legs are {legs}")
         elif dot:
             point = self.points.resolve(name or word, location, "add it under points")
-            if leg.lower() not in get_args(Leg):
+            if (known := choice_of(leg, get_args(Leg))) is None:
                 message = f"{quote(word)} is not a leg of a point"
                 self._document.report(location, message, "the legs are toe, normal and reverse")
                 return None
-            end = End("point", point, cast(Leg, leg.lower())) if point else None
+            end = End("point", point, cast(Leg, known)) if point else None
         elif line := self.lines.find(word):
             end = End("line", line)
         elif buffer := self.buffers.find(word):

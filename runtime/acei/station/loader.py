@@ -8,6 +8,7 @@ from acei.files.problems import InputError, quote, raise_errors
 from acei.station.checks import check_flank_keys, check_fouls, check_signals, check_values
 from acei.station.compounds import split_compounds
 from acei.station.distants import read_distants
+from acei.station.doubts import warn_of_doubtful_sections
 from acei.station.layout_lines import Layout
 from acei.station.levers import read_levers
 from acei.station.main_tracks import read_main_tracks
@@ -53,6 +54,7 @@ def station_of(document: Document) -> Station:
     if walkable:
         check_signals(document, station)
         check_fouls(document, station)
+        warn_of_doubtful_sections(document, station)
         station = replace(station, distants=read_distants(document, layout.distants, station))
         try:
             check_flank_keys(document, file, station)

@@ -1,8 +1,8 @@
 """The station file's keys, as they are written. `loader` resolves the names in them."""
 
-from typing import Annotated, Any, Literal
+from typing import Literal
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
 from acei.files.document import FileModel
 from acei.station.diagram_hints import DiagramHints
@@ -11,16 +11,9 @@ from acei.station.timers import Timers
 FORMAT = 1
 
 
-def _lower(value: Any) -> Any:
-    return value.lower() if isinstance(value, str) else value
-
-
-AnyCase = BeforeValidator(_lower)
-
-
 class LineEntry(FileModel):
     reversible: bool = Field(False, description="TP-1: trains may run either way on this track")
-    left_running: Annotated[Literal["in", "out"] | None, AnyCase] = Field(
+    left_running: Literal["in", "out"] | None = Field(
         None, description="LN-1: the way that trains run on it under left-hand running"
     )
     warning_m: float = Field(
@@ -29,11 +22,11 @@ class LineEntry(FileModel):
 
 
 class PointEntry(FileModel):
-    kind: Annotated[Literal["plain", "single_slip", "double_slip", "three_way"], AnyCase] = "plain"
+    kind: Literal["plain", "single_slip", "double_slip", "three_way"] = "plain"
     section: str = Field(description="The section that the point lies in")
     speed_kmh: int = Field(30, gt=0, le=500, description="SG-1: speed over the reverse leg")
     magnet: bool = Field(False, description="PT-7: made untrailable for train routes")
-    machine: Annotated[Literal["electric", "so5"], AnyCase] = "electric"
+    machine: Literal["electric", "so5"] = "electric"
     tcl: bool = Field(False, description="TCL-1: the flank condition can be left out")
     crossover: str | None = Field(None, description="PT-6: the point that it is coupled to")
 
@@ -43,13 +36,13 @@ class DerailerEntry(FileModel):
 
 
 class SignalEntry(FileModel):
-    kind: Annotated[Literal["main", "shunt", "both", "block", "distant"], AnyCase] = "main"
+    kind: Literal["main", "shunt", "both", "block", "distant"] = "main"
     replacement_m: float = Field(20, ge=0, description="TP-10: to the replacement point")
 
 
 class SectionEntry(FileModel):
     length_m: float | None = Field(None, ge=0, le=1_000_000)
-    detection: Annotated[Literal["track_circuit", "axle_counter"], AnyCase] = "track_circuit"
+    detection: Literal["track_circuit", "axle_counter"] = "track_circuit"
     stabling: bool = Field(False, description="SCA-8: vehicles may be left here in J")
     speed_kmh: int | None = Field(None, gt=0, le=500, description="A speed limit of its own")
     fouls: list[str] = Field(
@@ -63,7 +56,7 @@ class CrossingEntry(FileModel):
 
 
 class RemoteEntry(FileModel):
-    boundary: dict[str, Annotated[Literal["normal", "reverse"], AnyCase]] = Field(
+    boundary: dict[str, Literal["normal", "reverse"]] = Field(
         {}, description="SCA-2: each boundary point's isolating position"
     )
     derailers: list[str] = Field([], description="SCA-2: the derailers that J closes")
@@ -88,13 +81,6 @@ class Regimes(FileModel):
     tp: UnmannedEntry | None = None
     j: RemoteEntry | None = None
     j_dl: RemoteEntry | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _accept_the_commands_spelling(cls, data: Any) -> Any:
-        if isinstance(data, dict) and "j_dl" not in data:
-            return {"j_dl" if key == "j-dl" else key: value for key, value in data.items()}
-        return data
 
 
 class StationFile(FileModel):
