@@ -55,11 +55,9 @@ class Picture:
         sides = {}
         for half, (normal, reverse) in _HEELS[junction.kind].items():
             drawn, stated = self._by_place(junction, normal, reverse), self._by_hand(junction)
-            if (
-                side := (drawn or stated)
-                if self._network.picture == "schematic"
-                else (stated or drawn)
-            ):
+            # A crossover is drawn as one straight line, which is surer than any stated hand.
+            crossover = stated and self._runs.far_end(Port(junction, reverse)).leg == reverse
+            if side := (drawn or stated) if crossover else (stated or drawn):
                 sides[junction.name + half] = "down" if side > 0 else "up"
         return sides
 
