@@ -11,7 +11,6 @@ from typing import Any
 
 from acei.files.document import Document, Model, read_document
 from acei.files.problems import InputError, Problem
-from acei.gateways.as_typed import respell
 
 FORMAT = 1
 
@@ -26,7 +25,7 @@ def read_private_document(path: Path, model: type[Model]) -> tuple[Document, Mod
     keys: set[str] = set()
     try:
         document = read_document(path)
-        respell(document, model)
+        document.respell(model)
         keys = _keys_with_values(document.data)
         _check_format(document)
         return document, document.validate(model)

@@ -69,7 +69,7 @@ def test_a_bad_credentials_file_is_named_at_the_start(pki, changes, message):
         ("host: 'mqtt://broker'", "with no mqtt://"),
         ("host: 'broker:1883'", "the port has its own key"),
         ("host: broker..example", "only a name or an address"),
-        ("protocol: 4", "'3.1.1' or '5'"),
+        ("protocol: 4", "must be 3.1.1 or 5"),
         ("neighbours: [a/b]", "a name is letters"),
         ("password_file: secret", "needs a username"),
         ("tls: false, ca: ca.crt", "TLS is off"),
