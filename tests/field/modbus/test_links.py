@@ -111,6 +111,16 @@ async def test_a_serial_unit_that_knows_only_its_one_input_works(tmp_path, other
         assert await seconds_until(lambda: scan.inputs[CLEAR] == (True, True)) < 2.5
 
 
+def test_a_unit_that_turns_slow_is_not_taken_for_one_that_ignores_a_marker():
+    markers = Markers([[Address("di", 0)]])
+    owed = Owed(markers)
+    assert all(map(owed.ignores, markers.spare))
+    while owed.requests:
+        owed.sent(marker := owed.marker)
+        owed.settle(marker.reply_start.ljust(marker.reply_length, b"\0"))
+    assert not any(map(owed.ignores, markers.spare))
+
+
 def test_a_unit_is_never_in_step_while_it_owes_a_reply():
     """It answers in order, but may lose any request, refuse any, and be any number behind."""
     for seed in range(300):

@@ -33,6 +33,7 @@ class Owed:
         self._answered = set(markers.mapped)  # or sure to be
         # An earlier run may have left a request behind, so the first reply proves nothing.
         self.requests = [self._markers[0]]
+        self._markers_work = False  # they have brought it in step once
         self._reply = b""  # the last one, unless there has been silence since
 
     @property
@@ -41,7 +42,11 @@ class Owed:
         if not self._reply:
             last = self.requests[-1]
             return last if last in self._answered else self._markers[0]
-        return max(self._markers, key=self._settled_by)
+        refusing = self._reply[0] & EXCEPTION_FLAG
+        tried = [marker for marker in self._markers if marker in self._answered]
+        return max(
+            tried if self._markers_work and not refusing else self._markers, key=self._settled_by
+        )
 
     def sent(self, request: Request) -> None:
         self._reply = b""
@@ -51,15 +56,17 @@ class Owed:
     def settle(self, reply: bytes) -> None:
         """Take a reply as the answer to the oldest request that it fits."""
         self._reply = reply
+        was_in_doubt = len(self.requests) > 1
         oldest = next(n for n, request in enumerate(self.requests) if request.answered_by(reply))
         request, *newer = self.requests[oldest:]
         self.requests = [request, *newer] if newer[:1] == [request] else newer
         if request in self._markers:
             self._answered.add(request)
+        self._markers_work |= was_in_doubt and not self.requests
 
     def ignores(self, marker: Request) -> bool:
-        """Whether silence is all that this marker has ever had."""
-        return marker not in self._answered
+        """Whether silence is the best that can be had. Otherwise the unit is only slow."""
+        return not self._markers_work and marker not in self._answered
 
     def _settled_by(self, marker: Request) -> int:
         """How many requests its reply would rule out. Refusals differ only in their function."""
