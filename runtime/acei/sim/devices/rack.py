@@ -18,7 +18,7 @@ from urllib.parse import urlsplit
 import yaml
 
 from acei.field.io_map import IoMap
-from acei.field.settings import FILE_KEYS, Device, DeviceSettings
+from acei.field.settings import FILE_KEYS, Device, DeviceSettings, IoMapFile
 from acei.files.document import read_document
 from acei.files.hosts import is_loopback, url_host
 from acei.sim.devices.device import SimulatedDevice
@@ -96,7 +96,9 @@ class Rack:
 
     def write_io_map(self, folder: Path) -> Path:
         """Write the I/O map that leads to these devices, as `simulated.io.yaml`."""
-        data = read_document(self.io_map.path).data
+        document = read_document(self.io_map.path)
+        document.respell(IoMapFile)
+        data = document.data
         data["channels"] = str(self.io_map.wiring_list.absolute())
         data["devices"] = {
             name: device.settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
