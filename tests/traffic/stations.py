@@ -12,8 +12,8 @@ from tests.support.environment import ROOT
 from tests.support.layouts import generated_station
 from tests.support.varied_layouts import varied_station
 
-# The last commit that has the first release's logic, and the first that can store a logic.
-FIRST_RELEASE_LOGIC = "1b23950"
+# A commit that still has the logic of the first release, 805117a, and can already store it.
+FIRST_RELEASE_LOGIC = "5428bf9"
 _EXAMPLES_TIMES = 3  # they alone have the regimes and the keys
 _BUILD = """
 import argparse, pathlib, sys
