@@ -121,3 +121,34 @@ def test_mistakes_are_named(borgo):
 def test_the_example_in_the_manual_runs(capsys):
     exec(code_blocks("simulation.md", "python")[0], {})
     assert "signal.S1.proceed is false" in capsys.readouterr().out
+
+
+def test_trains_move_while_the_logic_is_down():
+    bench = Bench("borgo", motion="harsh")
+    bench.perform("train T from valle")
+    started_ms = bench.now_ms
+    bench.restart(seconds=60)
+    assert not bench["section.a1.clear"]
+    assert bench.now_ms == started_ms + 60_050
+
+
+@pytest.mark.parametrize(("waited_s", "state"), [(0.2, "idle"), (3, "locked")])
+def test_a_restart_loses_what_a_slow_disk_has_not_yet_stored(waited_s, state):
+    bench = Bench("borgo")
+    bench.disk.write_ms = 1000
+    bench.command("route S1-S3")
+    bench.run(waited_s)
+    bench.restart()
+    assert bench["route.S1-S3.state"] == state
+
+
+@pytest.mark.parametrize(("secured", "state"), [(False, "idle"), (True, "locked")])
+def test_a_forced_disk_stalls_or_keeps_up_and_gives_one_scan_at_a_time(secured, state):
+    bench, scans = Bench("borgo"), []
+    bench.force("station.state_secured", secured)
+    bench.listeners.append(scans.append)
+    bench.command("route S1-S3")
+    assert len(scans) == 1
+    bench.run(5)
+    bench.restart()
+    assert bench["route.S1-S3.state"] == state

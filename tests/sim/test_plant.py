@@ -11,7 +11,7 @@ from acei.principles.assembly import load_interlocking
 from acei.sim.actions import offers, perform
 from acei.sim.equipment.detection import TrackCircuit
 from acei.sim.instructor import ActionError
-from acei.sim.plant import Plant
+from tests.support.plant_rig import Rig
 
 
 @cache
@@ -19,37 +19,12 @@ def example(name):
     return load_interlocking(examples()[name])
 
 
-class Rig:
-    def __init__(self, name):
-        self.plant = Plant(example(name))
-        self.inputs = self.plant.inputs
-
-    def do(self, *actions):
-        for action in actions:
-            perform(self.plant, action)
-
-    def wire(self, *tags, on=True):
-        for tag in tags:
-            self.plant.set_output(tag, on)
-
-    def run(self, seconds):
-        return self.plant.step(self.plant.now_ms + round(seconds * 1000))
-
-    def throw(self, *drives):
-        self.wire(*drives)
-        self.run(11)
-        self.wire(*drives, on=False)
-
-    def vehicle(self, name):
-        return next(v for v in self.plant.view().vehicles if v.name == name)
-
-    @property
-    def accidents(self):
-        return [(accident.kind, accident.text) for accident in self.plant.accidents]
+def rig_of(name):
+    return Rig(example(name))
 
 
 def test_it_starts_at_rest_and_then_has_nothing_to_do():
-    rig = Rig("campo")
+    rig = rig_of("campo")
     assert rig.run(3600) == {}
     assert rig.plant.next_event_ms is None
     assert rig.inputs["point.01.frog_normal"] and rig.inputs["derailer.sc1.detected_open"]
@@ -57,7 +32,7 @@ def test_it_starts_at_rest_and_then_has_nothing_to_do():
 
 
 def test_a_point_takes_time_and_stops_with_its_drive():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.wire("point.05.drive_reverse")
     assert rig.run(0.05) == {"point.05.detected_normal": False}
     rig.run(2)
@@ -70,14 +45,14 @@ def test_a_point_takes_time_and_stops_with_its_drive():
 
 @pytest.mark.parametrize("hindrance", ["breaker 01 open", "fault oil 01", "fault imd 01"])
 def test_a_machine_without_power_does_not_move(hindrance):
-    rig = Rig("ponte")
+    rig = rig_of("ponte")
     rig.do(hindrance)
     rig.throw("point.01.drive_reverse")
     assert rig.inputs["point.01.detected_normal"]
 
 
 def test_a_train_occupies_each_section_for_its_length_and_speed():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.wire("signal.S3.proceed")
     rig.run(1)
     rig.do("train at S3 length 100 speed 72")
@@ -93,7 +68,7 @@ def test_a_train_occupies_each_section_for_its_length_and_speed():
 def test_how_often_it_is_stepped_changes_nothing():
     views = []
     for period_s, steps in ((0.05, 2000), (100, 1)):
-        rig = Rig("bivio")
+        rig = rig_of("bivio")
         rig.wire("signal.S9.proceed", "signal.S1.proceed")
         rig.do("train from ovest length 700 speed 110", "train from ovest")
         for _ in range(steps):
@@ -104,7 +79,7 @@ def test_how_often_it_is_stepped_changes_nothing():
 
 @pytest.mark.parametrize(("seconds", "facing"), [(20, "S1"), (50, "S3")])
 def test_only_a_train_within_braking_distance_passes_a_signal_put_back(seconds, facing):
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.wire("signal.S9.proceed", "signal.S1.proceed")
     rig.do("train T at S9")
     rig.run(seconds)
@@ -114,7 +89,7 @@ def test_only_a_train_within_braking_distance_passes_a_signal_put_back(seconds, 
 
 
 def test_a_train_stays_at_a_shunt_aspect_and_a_shunter_at_a_main_one():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.do("train T at S3", "shunt L at S5")
     rig.wire("signal.S3.proceed", "signal.S3.light_shunt", "signal.S5.proceed")
     rig.run(60)
@@ -122,7 +97,7 @@ def test_a_train_stays_at_a_shunt_aspect_and_a_shunter_at_a_main_one():
 
 
 def test_each_train_is_announced_by_its_own_rising_edge():
-    rig = Rig("ponte")
+    rig = rig_of("ponte")
     rig.do(*["train from sud_1"] * 3)
     rig.wire("signal.S1.proceed")
     edges = sum(rig.run(0.5).get("line.sud_1.announce", False) for _ in range(1500))
@@ -130,7 +105,7 @@ def test_each_train_is_announced_by_its_own_rising_edge():
 
 
 def test_the_block_holds_a_train_while_another_may_leave_towards_it():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.wire("signal.S4.proceed")
     rig.run(1)
     rig.do("train T from ovest")
@@ -142,7 +117,7 @@ def test_the_block_holds_a_train_while_another_may_leave_towards_it():
 
 
 def test_a_signal_cleared_into_a_standing_train_gives_a_collision():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.do("train A at S3", "train B at S1")
     rig.wire("signal.S1.proceed")
     rig.run(20)
@@ -152,7 +127,7 @@ def test_a_signal_cleared_into_a_standing_train_gives_a_collision():
 
 
 def test_opposing_signals_give_a_collision():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.do("train A at S1", "train B at S2")
     rig.wire("signal.S1.proceed", "signal.S2.proceed")
     rig.run(60)
@@ -161,7 +136,7 @@ def test_opposing_signals_give_a_collision():
 
 
 def test_a_called_on_train_stops_short_of_another():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.do("train A at S3", "train B at S1")
     rig.wire("signal.S1.call_on")
     rig.run(300)
@@ -170,7 +145,7 @@ def test_a_called_on_train_stops_short_of_another():
 
 
 def test_trailing_a_point_that_lies_the_other_way_is_a_run_through():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.throw("point.02.drive_reverse")
     rig.do("train A at S3")
     rig.wire("signal.S3.proceed")
@@ -179,7 +154,7 @@ def test_trailing_a_point_that_lies_the_other_way_is_a_run_through():
 
 
 def test_an_so5_point_cannot_be_trailed():
-    rig = Rig("ponte")
+    rig = rig_of("ponte")
     rig.throw("point.02.drive_reverse")
     rig.do("train A at S3")
     rig.wire("signal.S3.proceed")
@@ -188,7 +163,7 @@ def test_an_so5_point_cannot_be_trailed():
 
 
 def test_a_facing_point_in_mid_throw_derails():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.do("train A at S1")
     rig.wire("signal.S1.proceed", "point.01.drive_reverse")
     rig.run(5)
@@ -196,14 +171,14 @@ def test_a_facing_point_in_mid_throw_derails():
 
 
 def test_a_point_moved_under_a_train_derails():
-    rig = Rig("bivio")
+    rig = rig_of("bivio")
     rig.do("train A at S3 length 680")
     rig.throw("point.01.drive_reverse")
     assert rig.accidents == [("derailment", "A derailed: point 01 moved under it")]
 
 
 def test_a_train_over_an_open_crossing_is_an_accident():
-    rig = Rig("piana")
+    rig = rig_of("piana")
     rig.do("train A at S3")
     rig.wire("crossing.PL1.keep_open", "signal.S3.proceed")
     rig.run(5)
@@ -211,7 +186,7 @@ def test_a_train_over_an_open_crossing_is_an_accident():
 
 
 def test_a_closed_derailer_catches_a_wagon_and_derails_a_shunter():
-    rig = Rig("borgo")
+    rig = rig_of("borgo")
     rig.throw("derailer.sc1.drive_closed")
     rig.do("wagon W on yard", "runaway W right")
     rig.run(60)
@@ -224,7 +199,7 @@ def test_a_closed_derailer_catches_a_wagon_and_derails_a_shunter():
 
 
 def test_a_wagon_past_an_open_derailer_ends_in_the_spur():
-    rig = Rig("borgo")
+    rig = rig_of("borgo")
     rig.throw("point.03.drive_reverse")
     rig.do("wagon W on yard", "runaway W right")
     rig.run(200)
@@ -232,7 +207,7 @@ def test_a_wagon_past_an_open_derailer_ends_in_the_spur():
 
 
 def test_a_reset_under_a_train_shows_clear_until_it_is_counted_out():
-    rig = Rig("valico")
+    rig = rig_of("valico")
     rig.do("train A at S3")
     rig.wire("section.I.reset")
     rig.run(1)
@@ -244,7 +219,7 @@ def test_a_reset_under_a_train_shows_clear_until_it_is_counted_out():
 
 
 def test_a_train_changes_ends_and_runs_back_to_the_other_signal():
-    rig = Rig("valico")
+    rig = rig_of("valico")
     rig.do("train A at S3", "reverse A")
     rig.run(120)
     assert (rig.vehicle("A").state, rig.vehicle("A").facing) == ("standing", "S4")
@@ -252,7 +227,7 @@ def test_a_train_changes_ends_and_runs_back_to_the_other_signal():
 
 @pytest.mark.parametrize("name", examples())
 def test_every_offered_fault_shows_and_can_be_undone(name):
-    rig = Rig(name)
+    rig = rig_of(name)
     for offer in offers(rig.plant):
         if offer.undo:
             rig.do(offer.action)
@@ -286,7 +261,7 @@ def test_every_offered_fault_shows_and_can_be_undone(name):
     ],
 )
 def test_a_wrong_action_says_why_and_changes_nothing(action, message):
-    rig = Rig("campo")
+    rig = rig_of("campo")
     before = rig.plant.view()
     with pytest.raises(ActionError, match=message):
         rig.do(action)
@@ -295,7 +270,7 @@ def test_a_wrong_action_says_why_and_changes_nothing(action, message):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_any_actions_and_wires_give_a_result_or_a_clear_error(seed):
-    chance, rig = random.Random(seed), Rig("campo")
+    chance, rig = random.Random(seed), rig_of("campo")
     actions = [offer.action for offer in offers(rig.plant) if "fault" not in offer.action]
     actions += [f"{verb} T1" for verb in ("halt", "go", "reverse", "pass", "remove")] * 4
     actions += ["runaway W1 left", "runaway W1 right", "fault power", "repair all", "remove W1"] * 2

@@ -136,7 +136,7 @@ class Mishaps:
         section = self._shift.pick(
             s for s in sections if s in self._circuits and self._ground.is_empty([s])
         )
-        return section and self._give("missed", section)
+        return section and self._give("missed", section, self._chance.choice(["", "", 3000, 9000]))
 
     def _dip(self):
         if self._chance.random() < 0.3:

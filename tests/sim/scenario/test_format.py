@@ -41,6 +41,25 @@ def test_a_failure_shows_the_line_what_was_expected_and_why(acei_test):
     assert output.endswith("0 passed, 1 failed\n")
 
 
+def test_the_motion_is_for_the_scenarios_below_or_for_the_one_whose_title_it_follows(tmp_path):
+    path = tmp_path / "my.scenario"
+    path.write_text(
+        HEAD + "scan\nscenario B\nMotion: HARSH\nscan\nscenario C\nscan\n"
+        "motion harsh\nscenario D\nscan\nstation bivio\nscenario E\nscan\n"
+    )
+    motions = [scenario.motion for scenario in read_scenarios(path)]
+    assert motions == ["steady", "harsh", "steady", "harsh", "harsh"]
+
+
+@pytest.mark.parametrize(
+    ("steps", "words"),
+    [("motion wild\nscan", "is not a motion"), ("scan\nmotion harsh\nscan", "in no scenario")],
+)
+def test_a_misplaced_or_unknown_motion_is_a_mistake(acei_test, steps, words):
+    status, output = acei_test(HEAD + steps)
+    assert status == 1 and words in output
+
+
 @pytest.mark.parametrize(
     ("steps", "words"),
     [
