@@ -231,6 +231,10 @@ def _syntax_problem(path: Path, text: str, error: yaml.YAMLError) -> Problem:
         cause = "it has a control character"
     if "nesting depth" in cause:  # the scanner reads ahead, so its own limit can come first
         return Problem(path, line, _TOO_DEEP)
-    tabbed = any("\t" in row for row in text.split("\n")[line - 1 : line])
-    hint = "indent with spaces, not tabs" if tabbed else "check indentation, brackets and colons"
+    row = "".join(text.split("\n")[line - 1 : line])
+    hint = "check indentation, brackets and colons"
+    if "\t" in row:
+        hint = "indent with spaces, not tabs"
+    elif row.startswith("```"):
+        hint = "remove the ``` lines, which came with the text when it was copied"
     return Problem(path, line, f"this is not valid YAML: {cause}", hint)

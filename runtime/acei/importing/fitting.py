@@ -6,19 +6,26 @@ from itertools import groupby
 from acei.importing.network import Junction, Mark, Network
 from acei.importing.notes import Topic
 from acei.importing.runs import Port, Run, Runs
+from acei.importing.sections import Division
 
 _MAIN = ("main", "both", "block")
 
 
-def fit(network: Network, runs: Runs) -> None:
+def fit(network: Network, runs: Runs) -> Division:
     for run in runs.all:
         _merge_masts(run)
-    for run in runs.all:
-        for number, mark in enumerate(run.marks):
+    division = Division(runs)
+    written = {
+        run: [mark for segment in segments for side in segment.in_order() for mark in side]
+        for run, segments in division.segments.items()
+    }
+    for run, marks in written.items():
+        for number, mark in enumerate(marks):
             if mark.kind == "signal" and mark.role in ("block", "distant"):
-                _fit_signal(mark, _ahead(runs, run, number))
+                _fit_signal(mark, _ahead(runs, written, run, number))
     for point in network.junctions:
         _fit_crossover(point, runs)
+    return division
 
 
 def _merge_masts(run: Run) -> None:
@@ -37,14 +44,16 @@ def _merge_masts(run: Run) -> None:
                     signal.ignore("distants on a main signal's mast, which announces the next")
 
 
-def _ahead(runs: Runs, run: Run, number: int) -> Iterator[Mark | Port]:
+def _ahead(
+    runs: Runs, written: dict[Run, list[Mark]], run: Run, number: int
+) -> Iterator[Mark | Port]:
     """What a train meets after passing a mark: derailers, its signals, and the ends of runs."""
-    direction = run.marks[number].direction
+    direction = written[run][number].direction
     passed: set[Port] = set()
     while True:
-        stop = len(run.marks) if direction > 0 else -1
+        stop = len(written[run]) if direction > 0 else -1
         for index in range(number + direction, stop, direction):
-            mark = run.marks[index]
+            mark = written[run][index]
             if mark.kind == "derailer" or (mark.kind == "signal" and mark.direction == direction):
                 yield mark
         port = run.right if direction > 0 else run.left
@@ -54,7 +63,7 @@ def _ahead(runs: Runs, run: Run, number: int) -> Iterator[Mark | Port]:
         passed.add(port)
         run = runs.at[onward]
         direction = 1 if run.left == onward else -1
-        number = -1 if direction > 0 else len(run.marks)
+        number = -1 if direction > 0 else len(written[run])
 
 
 def _only_way_on(port: Port) -> Port | None:

@@ -68,6 +68,8 @@ def speeds_kmh(segments: dict[Run, list[Segment]]) -> dict[Section, int]:
         for start, end, kmh in run.speeds:
             first = bisect_right(parts, start, key=lambda part: part.end)
             for part in parts[first : bisect_left(parts, end, key=lambda part: part.start)]:
-                if kmh > 0 and not any(p.leg in ("reverse", "left", "right") for p in part.ports):
+                on_branch = any(port.leg in ("reverse", "left", "right") for port in part.ports)
+                overlap = min(end, part.end) - max(start, part.start)
+                if kmh > 0 and overlap >= SAME_PLACE_M and not on_branch:
                     limits[part.section].append(kmh)
     return {section: whole_kmh(min(speeds)) for section, speeds in limits.items()}

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import count
 from typing import TypeVar
 
@@ -64,12 +64,12 @@ def give_names(network: Network, runs: list[Run], division: Division) -> None:
     _name(network, ends, places, lambda end: "line{}" if end.kind == "line" else "stop{}")
     _name(network, [t for t in things if isinstance(t, Junction)], levers, lambda _: "{:02}")
     _name(network, marks("derailer"), levers, lambda _: "sc{}")
-    roads: dict[str, Mark] = {}
+    roads: dict[Hashable, Mark] = {}
     for mark in marks("level_crossing"):
-        roads.setdefault(mark.id or str(id(mark)), mark)
+        roads.setdefault(mark.whole or mark, mark)
     _name(network, list(roads.values()), places, lambda _: "PL{}")
     for mark in marks("level_crossing"):
-        mark.name = mark.name or roads[mark.id].name
+        mark.name = mark.name or roads[mark.whole].name
     others = _Space(*places.taken, *(derailer.name for derailer in marks("derailer")))
     sections = (s.section for run in runs for s in division.segments[run] if not s.is_void)
     _name_sections(network, list(dict.fromkeys(sections)), _source_names(network, division), others)

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -43,13 +44,14 @@ class Element:
 
 @dataclass(eq=False, kw_only=True)
 class Mark(Element):
-    """A thing at a distance along the track. The two marks of a diamond share their `id`."""
+    """A thing at a distance along the track."""
 
     kind: Literal["signal", "detector", "derailer", "level_crossing", "diamond", "ignored"]
     at: float = 0
     direction: int = 0  # of the movements that a signal governs: +1 is towards a greater `at`
     role: Role = "main"
     counts_axles: bool = False
+    whole: Hashable = None  # the same in each mark of a crossing that lies on several tracks
 
     def ignore(self, why: str) -> None:
         self.kind, self.notes = "ignored", [Note(Topic.IGNORED, why)]
@@ -171,7 +173,7 @@ class Network:
     def diamond(self, about: Element, *roads: tuple[Tip, Tip]) -> None:
         """Join two roads that cross on the flat."""
         for tip, onward in roads:
-            tip.piece.place(Mark(about.id, line=about.line, kind="diamond"), tip.at)
+            tip.piece.place(Mark(about.id, line=about.line, kind="diamond", whole=about), tip.at)
             self.links.append((tip, onward))
         roads[0][0].piece.marks[-1].notes += about.notes
 

@@ -15,6 +15,7 @@ from acei.importing.network import SourceError
 from acei.importing.source import Source
 
 MAX_TRACK_NODES = 5_000_000
+_WORTH_FILTERING_BYTES = 2_000_000
 _OTHER_TRACKS = {"tram", "light_rail", "subway", "narrow_gauge", "abandoned", "disused"}
 _OTHER_TRACKS |= {"razed", "construction", "proposed", "preserved", "miniature", "monorail"}
 
@@ -140,7 +141,8 @@ def read_pbf(path: Path, area: Area | None) -> Extract:
         for item in ways.with_filter(osmium.filter.KeyFilter("railway")):
             extract.add_way(Way(item.id, [node.ref for node in item.nodes], _tags(item.tags)))
         nodes = osmium.FileProcessor(osmium.io.File(str(path.absolute()), "pbf"), osmium.osm.NODE)
-        if min(extract.wanted, default=0) >= 0:  # the filter cannot hold an editor's new ids
+        # The filter takes a bit for every possible id, and cannot hold an editor's negative ones.
+        if path.stat().st_size > _WORTH_FILTERING_BYTES and min(extract.wanted, default=0) >= 0:
             nodes = nodes.with_filter(osmium.filter.IdFilter(extract.wanted))
         for item in nodes:
             if item.id in extract.wanted and item.location.valid():

@@ -126,7 +126,7 @@ def _malformed(data: dict[str, Any], error: ValidationError) -> SourceError:
         name = entry.get("id") if isinstance(entry, dict) else None
         what = f"{quote(name) if name else f'entry {number + 1}'} under {key}"
     field = ".".join(map(str, inner))
-    if detail["type"] == "missing":
+    if detail["type"] == "missing" or detail["input"] is None:
         return SourceError(f"{what} has no {field}")
     return SourceError(f"{what} cannot have {quote(detail['input'])} as its {field or 'value'}")
 

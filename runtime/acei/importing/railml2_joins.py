@@ -143,7 +143,9 @@ class Joins:
         if len(connections) == 1 and partner.tag == "crossing" and not is_slip:
             # Both tracks run through, and each has its half of the diamond.
             shared = min(connections[0]["id"], connections[0]["ref"])
-            before.piece.place(Mark(shared, line=node.line, kind="diamond"), before.at)
+            before.piece.place(
+                Mark(node["id"], line=node.line, kind="diamond", whole=shared), before.at
+            )
             self._network.links.append((before, after))
             return
         by_way = {self._outgoing(connection, slip): connection for connection in connections}
@@ -167,7 +169,6 @@ class Joins:
         else:
             if node["type"] != "simpleCrossing":
                 slip.note(Topic.GUESSED, "a crossing of no known type is a plain diamond")
-            slip.id = slip.id or f"line {node.line}"
             self._network.diamond(slip, (before, after), (incoming, outgoing))
             return
         self._network.junctions.append(slip)

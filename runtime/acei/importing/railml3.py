@@ -45,6 +45,7 @@ class _Reader:
         self._nodes: dict[str, list[Node]] = defaultdict(list)
         for node in root.below():
             self._nodes[node.tag].append(node)
+        self._elements = {element["id"] for element in self._nodes["netElement"]}
         self._pieces: dict[str, Piece] = {}
         self._mileages: dict[tuple[str, str], tuple[float, float]] = {}
         self._ends: dict[str, Element] = {}
@@ -145,7 +146,7 @@ class _Reader:
         if spots := self._spots(node):
             return spots
         on = node.first("spotLocation")["netElementRef"]
-        if on and not any(element["id"] == on for element in self._nodes["netElement"]):
+        if on and on not in self._elements:
             raise node.error(f"lies on netElement {quote(on)}, which is not in the file")
         text = "things with no place on a track"
         self.network.notes.append(Note(Topic.IGNORED, text, str(node)))
@@ -156,7 +157,7 @@ class _Reader:
         for node in (node for tag in _MARKS for node in self._nodes[tag]):
             spots = self._located(node)
             for piece, at, direction in spots if node.tag == "levelCrossingIS" else spots[:1]:
-                mark = Mark(node["id"], labels_of(node), node.line, kind="detector")
+                mark = Mark(node["id"], labels_of(node), node.line, kind="detector", whole=node)
                 if node.tag == "signalIS":
                     mark.kind, mark.direction = "signal", direction
                     _read_signal(mark, node, controlled)

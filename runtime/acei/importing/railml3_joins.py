@@ -201,7 +201,7 @@ class Joins:
         if len(roads) < 2:
             raise node.error("does not say which two tracks cross", "locate it on both")
         for piece, at in roads:
-            piece.place(Mark(node["id"], line=node.line, kind="diamond"), at)
+            piece.place(Mark(node["id"], line=node.line, kind="diamond", whole=node), at)
 
     def _couple(self) -> None:
         for name, node in self._interlocked.items():

@@ -20,6 +20,7 @@ from acei.importing.network import (
 )
 from acei.importing.notes import Topic
 
+_HAIR_M = 1e-6
 _NEAR_LEGS = ("toe", "a1", "a2")  # these lie on one side of a junction, and the rest on the other
 _STRAIGHT_ON = {"toe": "normal", "normal": "toe", "straight": "toe"}
 _STRAIGHT_ON |= {"a1": "b1", "b1": "a1", "a2": "b2", "b2": "a2"}
@@ -85,6 +86,16 @@ class Run:
         for mark in self.marks:
             mark.at, mark.direction = whole - mark.at, -mark.direction
 
+    def put_in_order(self) -> None:
+        """Sort the marks, leaving room for a joint on each side of a diamond or derailer."""
+        self.marks.sort(key=lambda mark: mark.at)
+        added = 0.0
+        for mark in self.marks:
+            room = _HAIR_M * (mark.kind in ("diamond", "derailer"))
+            mark.at += added + room
+            added += 2 * room
+        self.length += added
+
     @property
     def level(self) -> float | None:
         """Its height in the source's picture, where it is widest."""
@@ -102,7 +113,7 @@ class Runs:
             self._mend_crossover(run)
         self._orient()
         for run in self.all:
-            run.marks.sort(key=lambda mark: mark.at)
+            run.put_in_order()
 
     def roads(self) -> Iterator[list[Run]]:
         """The runs that follow each other with every point lying straight, from left to right."""

@@ -43,6 +43,20 @@ class Segment:
     def junctions(self) -> list[Junction]:
         return [port.owner for port in self.ports if isinstance(port.owner, Junction)]
 
+    def in_order(self) -> tuple[list[Mark], list[Mark]]:
+        """The signals and derailers from its left joint on: before its name, and after it.
+
+        A station file has no place within a section, so a distant stands where trains enter it.
+        """
+        at_joint = self.joints[0].signals if self.joints[0] else {}
+        distants = [m for m in self.marks if m.kind == "signal" and m.role == "distant"]
+        before = [at_joint[way] for way in (1, -1) if way in at_joint]
+        after = [mark for mark in self.marks if mark.kind == "derailer"]
+        return (
+            before + [distant for distant in distants if distant.direction > 0],
+            after + [distant for distant in distants if distant.direction < 0],
+        )
+
     @property
     def is_void(self) -> bool:
         """No track at all, past a joint at the very end of a run."""
@@ -68,16 +82,14 @@ class Division:
         # With most signals far from any detector, the source does not describe its sections.
         self.sparse = 2 * sum(served) < len(served) or not any(j.detectors for j in joints)
         self._split(set(self.sections) if self.sparse else set(self._unusable()))
-        # What is left is a loop from a point back to itself.
-        for _ in range(2):
-            self._halve(set(self._unusable()))
+        self._part_loops()
 
     def _divide(self) -> None:
         self.segments = {run: _segments(run, joints) for run, joints in self.joints.items()}
         segments = [segment for parts in self.segments.values() for segment in parts]
         groups: Groups[Hashable] = Groups()
         for segment in segments:
-            diamonds = (mark.id for mark in segment.marks if mark.kind == "diamond")
+            diamonds = (mark.whole for mark in segment.marks if mark.kind == "diamond")
             for shared in (*segment.junctions, *diamonds):
                 groups.join(shared, segment)
         sections: dict[Hashable, Section] = {}
@@ -104,13 +116,21 @@ class Division:
         if sections:
             self._divide()
 
-    def _halve(self, sections: set[Section]) -> None:
+    def _part_loops(self) -> None:
+        """A signal on a loop within one section gets a section of its own beside it."""
+        added = False
         for run, segments in self.segments.items():
-            inside = [segment for segment in segments if segment.section in sections]
-            if len(segments) == len(inside) == 2:
-                longer = max(inside, key=lambda segment: segment.end - segment.start)
-                self._add(run, [(longer.start + longer.end) / 2])
-        if sections:
+            places = []
+            for left, right in pairwise(segments):
+                if left.section is right.section and (joint := right.joints[0]) and joint.signals:
+                    start = max([left.start, *(m.at for m in left.marks if m.kind == "diamond")])
+                    end = min([right.end, *(m.at for m in right.marks if m.kind == "diamond")])
+                    places.append(
+                        (joint.at + max(end, start, key=lambda at: abs(at - joint.at))) / 2
+                    )
+            self._add(run, places)
+            added |= bool(places)
+        if added:
             self._divide()
 
     def _add(self, run: Run, places: list[float]) -> None:

@@ -124,17 +124,13 @@ class Writer:
 
 
 def _words(segment: Segment) -> Iterator[str]:
-    """From its left joint on. A point's own section is named only where it holds a diamond."""
-    if joint := segment.joints[0]:
-        yield from (_arrow(joint.signals[way]) for way in (1, -1) if way in joint.signals)
-    distants = [m for m in segment.marks if m.kind == "signal" and m.role == "distant"]
-    derailers = [mark.name for mark in segment.marks if mark.kind == "derailer"]
-    crossed = any(mark.kind == "diamond" for mark in segment.marks)
-    yield from (_arrow(distant) for distant in distants if distant.direction > 0)
-    if segment.section.name and (crossed or not (segment.junctions or derailers)):
+    """The section of a point or derailer is named only where it holds a diamond."""
+    before, after = segment.in_order()
+    kinds = {mark.kind for mark in segment.marks}
+    yield from map(_word, before)
+    if "diamond" in kinds or not (segment.junctions or "derailer" in kinds or segment.is_void):
         yield segment.section.name
-    yield from derailers
-    yield from (_arrow(distant) for distant in distants if distant.direction < 0)
+    yield from map(_word, after)
 
 
 def _invented_joints(segments: list[Segment]) -> Iterator[Note]:
@@ -149,8 +145,8 @@ def _invented_joints(segments: list[Segment]) -> Iterator[Note]:
             )
 
 
-def _arrow(signal: Mark) -> str:
-    return f"{signal.name}>" if signal.direction > 0 else f"<{signal.name}"
+def _word(mark: Mark) -> str:
+    return {1: "{}>", -1: "<{}", 0: "{}"}[mark.direction].format(mark.name)
 
 
 def _end(port: Port) -> str:
