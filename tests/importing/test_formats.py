@@ -186,6 +186,14 @@ def test_no_train_reverses_through_the_legs_of_a_point_that_lost_its_toe(tmp_pat
     assert len(result.station.track.stretches) == 2 and "none leads on" in told(result)
 
 
+def test_a_road_over_two_tracks_is_one_level_crossing(tmp_path):
+    road = {"railway": "level_crossing"}
+    nodes = {1: (0, 0), 2: (300, 0, road), 3: (600, 0, road), 4: (900, 0)}
+    nodes |= {5: (0, 5), 6: (302, 5, road), 7: (900, 5)}
+    station = imported(tmp_path, osm(nodes, (1, 2, 3, 4), (5, 6, 7))).station
+    assert sorted(len(crossing.sections) for crossing in station.crossings.values()) == [1, 2]
+
+
 def test_an_area_is_cut_out_and_its_edges_are_lines(tmp_path):
     far = {10: (9000, 0), 11: (9500, 0, osm_signal("far")), 12: (9900, 0)}
     source = osm(OSM_NODES | far, (1, 2, 3), (12, 11, 10, 5, 4, 3), (3, 6, 7))

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
+from math import dist
 
 from acei.importing.geometry import hand_of, heading, map_shape, turn
 from acei.importing.network import (
@@ -21,6 +22,7 @@ from acei.importing.osm_files import Extract, Tags, Way
 
 CREDIT = "© OpenStreetMap contributors, under the ODbL 1.0: https://www.openstreetmap.org/copyright"
 _DIRECTIONS = {"forward": 1, "backward": -1}
+_NEXT_TRACK_M, _ONE_ROAD_M = 15, 100
 _SPEED = re.compile(r"(\d{1,3}(?:\.\d+)?) ?(mph|km/h)?")
 
 
@@ -50,6 +52,8 @@ class _Reader:
         self._tips: dict[int, list[Tip]] = defaultdict(list)
         self._walked: set[tuple[int, int]] = set()
         self._marked: set[int] = set()
+        self._crossings: dict[tuple[int, int], list[tuple[tuple[float, float], Mark]]]
+        self._crossings = defaultdict(list)
         self._plain = set(filter(self._is_plain, self._neighbours))
         # Plain nodes come last: a piece starts at one only on a ring.
         for node in sorted(self._neighbours, key=lambda node: node in self._plain):
@@ -116,7 +120,7 @@ class _Reader:
             case "derail":
                 mark.kind = "derailer"
             case "level_crossing":
-                mark.kind = "level_crossing"
+                mark.kind, mark.whole = "level_crossing", self._crossing_at(number, mark)
             case "train_detection" | "vacancy_detection":
                 mark.kind = "detector"
                 mark.counts_axles = "axle_counter" in tags.values()
@@ -130,6 +134,22 @@ class _Reader:
                 self.network.left_out[f"nodes of railway={other}"] += 1
                 return None
         return mark
+
+    def _crossing_at(self, number: int, mark: Mark) -> Mark:
+        """A road has a node on each track. Those that lie close together are one crossing."""
+        places = [self._origin, self._nodes[number][:2]]
+        _, x, y = map_shape(places, self._origin)[1]
+        column, row = int(x // _ONE_ROAD_M), int(y // _ONE_ROAD_M)
+        cells = product(range(column - 1, column + 2), range(row - 1, row + 2))
+        whole = mark
+        for place, other in (found for cell in cells for found in self._crossings.get(cell, ())):
+            named_alike = mark.labels and mark.labels == other.labels
+            if dist(place, (x, y)) <= (_ONE_ROAD_M if named_alike else _NEXT_TRACK_M):
+                whole = other
+                mark.note(Topic.GUESSED, "one level crossing lies on tracks that are side by side")
+                break
+        self._crossings[column, row].append(((x, y), whole))
+        return whole
 
     def _join(self, number: int, tips: list[Tip]) -> None:
         node = self._nodes[number]
