@@ -2,6 +2,8 @@
 
 import yaml
 
+from acei.station.derivation import derive_routes
+from acei.station.loader import load_station
 from tests.support.layouts import Generator
 
 FEATURES = frozenset(
@@ -24,6 +26,7 @@ FEATURES = frozenset(
         "reversible-line",
     }
 )
+MORE_FEATURES = frozenset({"distant", "block-signal", "unmanned"})
 _CONNECTIONS = ("crossover", "scissors", "siding", "neck", "diamond", "slip", "three-way")
 
 
@@ -164,6 +167,27 @@ class _Varied(Generator):
                 track += [self.signal(">"), self.section(self.random.choice([100, 600]))]
             if self.has("single-line", 0.7 if len(self.open) == 1 else 0.15):
                 track += [self.signal(">"), self.section(700), self.signal("<"), self.section(400)]
+            if self.has("distant", 0.3):
+                track += [self.signal(">", "distant"), self.section(900), self.section(100)]
+                track += [self.signal(">"), self.section(400)]
+        if self.has("block-signal", 0.3):
+            for _ in range(2):
+                self.open[0] += [self.signal(">", "block"), self.section(800)]
+
+
+def _main_tracks(path):
+    """For TP: a straight arrival and departure on the first track, if it has just those two."""
+    routes = derive_routes(load_station(path)).values()
+    straight = {
+        route.origin: route
+        for route in routes
+        if route.kind == "train" and all(s.position != "reverse" for s in route.path.settings)
+    }
+    arrival = straight.get("S1")
+    departure = arrival and straight.get(arrival.destination)
+    if not departure or not departure.destination.startswith("line"):
+        return None
+    return {"main": {"arrival": arrival.id, "departure": departure.id}}
 
 
 def varied_station(seed, folder, *, tracks=None, stations=None, connections=2, features=FEATURES):
@@ -174,5 +198,10 @@ def varied_station(seed, folder, *, tracks=None, stations=None, connections=2, f
         generator.station(connections)
         generator.plain_line()
     path = folder / f"varied{seed}.yaml"
-    path.write_text(yaml.safe_dump(generator.finish(), sort_keys=False, width=1000))
+    file = generator.finish()
+    path.write_text(yaml.safe_dump(file, sort_keys=False, width=1000))
+    if generator.has("unmanned", 0.8) and (main_tracks := _main_tracks(path)):
+        file["regimes"] = {"tp": {"tracks": main_tracks}}
+        file["lines"] = {name: {} for name in file["lines"]}
+        path.write_text(yaml.safe_dump(file, sort_keys=False, width=1000))
     return path

@@ -57,19 +57,20 @@ def main():
         everyday = arguments.only == "everyday" if arguments.only else usually
         shift, trouble = work_a_shift(stations[number], seed, everyday=everyday)
         _add_up(totals, shift, everyday)
-        if trouble:
-            kind = _kind(trouble[0])
+        totals["shifts with trouble"] += bool(trouble)
+        kinds = {_kind(text): text for text in reversed(trouble)}
+        for number_in_shift, (kind, text) in enumerate(kinds.items(), 1):
             found[kind] += 1
             shorten = found[kind] <= arguments.shrink and not kind.startswith("not at rest")
-            log = shrunk(stations[number], shift.log, trouble[0]) if shorten else shift.log
-            path = folder / f"{shift.station.name}-{seed}.scenario"
-            path.write_text("\n".join([f"# {trouble[0]}", *log, ""]))
-            print(f"{path.name}, {len(log)} lines: {trouble[0]}", flush=True)
+            log = shrunk(stations[number], shift.log, text) if shorten else shift.log
+            path = folder / f"{shift.station.name}-{seed}-{number_in_shift}.scenario"
+            path.write_text("\n".join([f"# {text}", *log, ""]))
+            print(f"{path.name}, {len(log)} lines: {text}", flush=True)
     print(f"{len(set(paths))} stations, {time.process_time():.0f} s of CPU")
     print(", ".join(f"{number:.0f} {what}" for what, number in totals.items()))
     for kind, times in found.most_common():
         print(f"{times:5}  {kind}")
-    print(f"Trouble in {found.total()} shifts" + (f"; see {folder}" if found else ""))
+    print(f"The scenarios are in {folder}" if found else "No accident, near miss or stuck route")
     return 1 if found else 0
 
 

@@ -47,17 +47,30 @@ class Shift:
         return [*(f"{a.kind}: {a.text}" for a in self.plant.accidents), *self.watch.seen]
 
     def run(self, deeds):
-        """Stops at the first trouble. `log` is then a scenario that reproduces it."""
+        """Stops at the first accident. `log` is then a scenario that reproduces it."""
         for _ in range(deeds):
             self.chance.choices(list(self.deeds), list(self.deeds.values()))[0]()
             self.pause(self.chance.choice(self.pauses_s))
-            if self.trouble:
+            if self.plant.accidents:
                 return
 
     def pause(self, seconds):
         self.wait(seconds)
 
     def command(self, text, source=None):
+        """A movement that has stopped in a route loses it to `cancel`, and its driver is told."""
+        verb, _, name = text.partition(" ")
+        sections = {*self.routes[name].path.sections} if verb == "cancel" else set()
+        stopped_in_it = [
+            v for v in self.vehicles if v.hindered and not v.routeless and sections & {*v.sections}
+        ]
+        if any(vehicle.moving for vehicle in stopped_in_it) or not self._command(text, source):
+            return False
+        for vehicle in stopped_in_it:
+            self.perform(f"become {vehicle.name} {vehicle.kind}")
+        return True
+
+    def _command(self, text, source):
         remote = self.value("station.regime") in ("j", "j-dl")
         for who in [source] if source else ["local", "dco"][: 1 + remote]:
             self.log.append(f"{who}: {text} because {REASON} => any")

@@ -10,7 +10,7 @@ from acei.built.loading import open_station
 from acei.files.shipped import examples
 from tests.support.environment import ROOT
 from tests.support.layouts import generated_station
-from tests.support.varied_layouts import varied_station
+from tests.support.varied_layouts import FEATURES, MORE_FEATURES, varied_station
 
 # A commit that still has the logic of the first release, 805117a, and can already store it.
 FIRST_RELEASE_LOGIC = "5428bf9"
@@ -29,7 +29,10 @@ def station_files(folder, generated):
     yield from [*examples().values()] * _EXAMPLES_TIMES
     yield from (real / name for name in ("drain.yaml", "gretz.yaml") if (real / name).exists())
     for seed in range(generated):
-        yield (generated_station if seed % 6 == 5 else varied_station)(seed, folder)
+        if seed % 10 == 9:
+            yield generated_station(seed, folder)
+        else:
+            yield varied_station(seed, folder, features=FEATURES | MORE_FEATURES)
 
 
 def interlockings(paths, folder, commit=None):

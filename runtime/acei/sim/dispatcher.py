@@ -1,13 +1,11 @@
 """Keeps trains running on any layout, as an operator would: by tags, commands and the telephone.
 
-Nothing can deadlock, because its trains are ranked: none is given track that one above it still
-needs, and every journey ends off the layout. Other people's trains and routes are left alone.
+Its trains keep to their `ranks`. Other people's trains and routes are left alone.
 """
 
 import random
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 from itertools import count
 from typing import Protocol
 
@@ -16,19 +14,16 @@ from acei.interlocking.definition import Interlocking
 from acei.interlocking.tags import Value
 from acei.sim.incidents import Incident, Scene, choose_incident
 from acei.sim.instructor import Instructor, VehicleView
-from acei.sim.journeys import Journey, Move, Planner
-from acei.station.conflicts import Conflicts
+from acei.sim.journeys import Journey, Planner
+from acei.sim.ranks import Ranks, Train
 from acei.station.routes import Route
 
 USER = "dispatcher"
 GIVE_UP_S = 600
 _ROUTES_AHEAD = 2
 _SECTIONS_PER_TRAIN = 8
-_FEW_TRAINS = 3
 _MOST_TRAINS = 16
 _PLANS_TRIED = 8
-_MOST_OUTRANKINGS = 3
-_MOST_SHARED_ROUTES = 4
 _HEADWAY_S = 8
 _DWELL_S = 15
 _ASK_AGAIN_S = 5
@@ -42,34 +37,6 @@ class Desk(Protocol):
     def value(self, tag: str) -> Value: ...
 
     async def command(self, request: Request) -> Answer: ...
-
-
-@dataclass(eq=False)
-class _Train:
-    name: str
-    journey: Journey
-    moved_ms: int  # when it was last seen running
-    passed: int = 0  # how many of its moves' signals are behind it
-    granted: int = 0  # and how many of their routes it has been given
-    reversed_for: int = 0  # the move for which it last changed ends
-    commanded_ms: int = 0
-    next_command_ms: int = 0
-    outranked: int = 0
-    sections: tuple[str, ...] = ()
-
-    @property
-    def remaining(self) -> tuple[Move, ...]:
-        return self.journey.moves[self.passed :]
-
-    @property
-    def in_hand(self) -> list[Move]:
-        """The moves that it stands on, has been given, or is next to make."""
-        return [
-            move
-            for index, move in enumerate(self.journey.moves)
-            if self.passed - 1 <= index <= max(self.passed, self.granted - 1)
-            or not move.track.isdisjoint(self.sections)
-        ]
 
 
 class Dispatcher:
@@ -94,10 +61,9 @@ class Dispatcher:
         self._tell = tell
         self._chance = random.Random(seed)
         self._planner = Planner(interlocking, self._chance)
-        conflicts = Conflicts(interlocking.station, interlocking.routes)
-        self._rivals = cache(lambda route: frozenset(conflicts.of(route)))
+        self._ranks = Ranks(interlocking)
         self._numbers = count(2001)
-        self._trains: list[_Train] = []  # highest rank first
+        self._trains = self._ranks.trains
         self._scene: Scene | None = None
         self._incident: Incident | None = None
         self._now_ms = self._next_train_ms = self._first_since_ms = 0
@@ -119,7 +85,7 @@ class Dispatcher:
             await self._follow(train, vehicles.get(train.name), scene)
         await self._start_a_train(scene)
 
-    async def _follow(self, train: _Train, vehicle: VehicleView | None, scene: Scene) -> None:
+    async def _follow(self, train: Train, vehicle: VehicleView | None, scene: Scene) -> None:
         if vehicle is None or vehicle.state == "wrecked":
             await self._forget(train)
             return
@@ -143,7 +109,7 @@ class Dispatcher:
         elif self._now_ms >= train.next_command_ms:
             await self._set_routes(train, scene)
 
-    def _note_progress(self, train: _Train, vehicle: VehicleView) -> None:
+    def _note_progress(self, train: Train, vehicle: VehicleView) -> None:
         train.sections = vehicle.sections
         for index in range(train.passed, train.granted):
             if vehicle.facing == train.journey.moves[train.passed].route.origin:
@@ -152,15 +118,15 @@ class Dispatcher:
                 train.passed = index + 1
                 return
 
-    async def _set_routes(self, train: _Train, scene: Scene) -> None:
+    async def _set_routes(self, train: Train, scene: Scene) -> None:
         for index, move in enumerate(train.remaining[:_ROUTES_AHEAD], train.passed):
             route, state = move.route, scene.state(move.route.id)
-            if (move.reverse_first and index != train.reversed_for) or self._must_give_way(
+            if (move.reverse_first and index != train.reversed_for) or self._ranks.must_give_way(
                 train, index
             ):
                 return
             if state == "clear" or self._desk.value("station.regime") == "tp":
-                train.granted = max(train.granted, index + 1)
+                train.grant(index + 1)
                 continue
             if route.id in scene.held_back and index >= train.granted:
                 return
@@ -171,7 +137,7 @@ class Dispatcher:
                 await self._set_onward_first(train, index, scene)
             return
 
-    async def _set_onward_first(self, train: _Train, index: int, scene: Scene) -> None:
+    async def _set_onward_first(self, train: Train, index: int, scene: Scene) -> None:
         """An exit zone does not swing in front of a train, so the routes that lay it go first."""
         moves, end = train.journey.moves, index + 1
         while (
@@ -180,7 +146,7 @@ class Dispatcher:
             and scene.state(moves[end].route.id) == "idle"
             and moves[end].route.id not in scene.held_back
             and self._is_free(moves[end].route)
-            and not self._must_give_way(train, end)
+            and not self._ranks.must_give_way(train, end)
         ):
             end += 1
         onward: list[Route] = []
@@ -192,18 +158,18 @@ class Dispatcher:
                 onward.append(move.route)
         accepted = await self._ask_for(moves[index].route, train)
         if accepted:
-            train.granted = max(train.granted, index + 1 + len(onward))
+            train.grant(index + 1 + len(onward))
             train.commanded_ms = self._now_ms
         else:
             await self._withdraw(onward, train)
         train.next_command_ms = self._now_ms + 1000 * (_TAGS_FOLLOW_S if accepted else _ASK_AGAIN_S)
 
-    async def _ask_for(self, route: Route, train: _Train) -> bool:
+    async def _ask_for(self, route: Route, train: Train) -> bool:
         if route.destination in self._interlocking.station.lines:
             await self._turn_line(route.destination, outward=True)
         return await self._command(Request(f"route {route.id}"), f"for train {train.name}")
 
-    async def _withdraw(self, routes: Iterable[Route], train: _Train) -> None:
+    async def _withdraw(self, routes: Iterable[Route], train: Train) -> None:
         for route in routes:
             await self._command(Request(f"cancel {route.id}"), f"not needed for train {train.name}")
 
@@ -233,24 +199,6 @@ class Dispatcher:
         sections = route.path.sections + route.exit.sections
         return all(self._desk.value(f"section.{section}.clear") for section in sections)
 
-    def _must_give_way(self, train: _Train, index: int) -> bool:
-        above = self._trains[: self._trains.index(train)]
-        move = train.journey.moves[index]
-        return index >= train.granted and any(self._hinders(move, t.remaining) for t in above)
-
-    def _hinders(self, move: Move, others: Iterable[Move]) -> bool:
-        rivals = self._rivals(move.route.id)
-        return any(o.route.id in rivals or not move.track.isdisjoint(o.needs) for o in others)
-
-    def _highest_rank(self, journey: Journey) -> int:
-        """Above every train that is not in its way and has not yet had to yield too often."""
-        for rank in range(len(self._trains), 0, -1):
-            train = self._trains[rank - 1]
-            in_the_way = any(self._hinders(move, journey.moves) for move in train.in_hand)
-            if in_the_way or train.outranked >= _MOST_OUTRANKINGS:
-                return rank
-        return 0
-
     async def _start_a_train(self, scene: Scene) -> None:
         station = self._interlocking.station
         most = min(_MOST_TRAINS, 2 + len(station.sections) // _SECTIONS_PER_TRAIN)
@@ -265,38 +213,28 @@ class Dispatcher:
         for _ in range(_PLANS_TRIED):
             tp = regime == "tp"
             journey = self._planner.plan_unmanned() if tp else self._planner.plan(barred)
-            if journey and self._may_start(journey, rank := self._highest_rank(journey)):
+            if journey and self._may_start(journey, rank := self._ranks.highest_rank(journey)):
                 await self._start(journey, rank)
                 return
 
     def _may_start(self, journey: Journey, rank: int) -> bool:
-        """Never in the way of a higher train, nor only to queue on a busy layout."""
-        first = journey.moves[0]
-        above = [move for train in self._trains[:rank] for move in train.remaining]
-        shared = sum(self._hinders(move, above) for move in journey.moves)
-        queues = self._hinders(first, above) or shared > _MOST_SHARED_ROUTES
-        in_the_way = any(not first.approach.isdisjoint(move.needs) for move in above)
-        if not self._lines_allow(journey):
-            return False
-        if in_the_way or (queues and len(self._trains) >= _FEW_TRAINS):
-            return False
-        return all(
+        approach = journey.moves[0].approach & self._interlocking.station.sections.keys()
+        free = all(
             self._desk.value(f"section.{name}.clear")
             and not self._desk.value(f"section.{name}.locked")
-            for name in first.approach & self._interlocking.station.sections.keys()
+            for name in approach
         )
+        return free and self._lines_allow(journey) and self._ranks.has_room(journey, rank)
 
     async def _start(self, journey: Journey, rank: int) -> None:
         name, speed_kmh = str(next(self._numbers)), self._chance.choice(_SPEEDS_KMH)
         action = f"train {name} {journey.start} length {journey.length_m} speed {speed_kmh}"
         if (await self._instructor.perform(action)).done:
-            for train in self._trains[rank:]:
-                train.outranked += any(self._hinders(m, journey.moves) for m in train.remaining)
-            self._trains.insert(rank, _Train(name, journey, self._now_ms))
+            self._ranks.add(Train(name, journey, self._now_ms), rank)
             end = journey.moves[-1].route.destination
             self._tell(f"train {name} starts {journey.start}, for {end}")
 
-    async def _forget(self, train: _Train) -> None:
+    async def _forget(self, train: Train) -> None:
         if train is self._trains[0]:
             self._first_since_ms = self._now_ms
         self._trains.remove(train)
@@ -304,7 +242,7 @@ class Dispatcher:
             self.journeys_done += 1
             self._tell(f"train {train.name} has finished its journey")
         unused = train.journey.moves[train.passed : train.granted]
-        await self._withdraw((move.route for move in unused), train)
+        await self._withdraw((move.route for move in unused if not move.automatic), train)
 
     async def _follow_incident(self, scene: Scene) -> bool:
         """True if something was done."""

@@ -113,6 +113,16 @@ class Geometry:
         usual_m = POINT_SECTION_M if self._fitted[section] else PLAIN_SECTION_M
         return max(SHORTEST_PIECE_M, self.station.sections[section].length_m or usual_m)
 
+    def needs_a_route(self, passage: Passage) -> bool:
+        """Whether a vehicle that moves on sight, with no route, has to stop short of it."""
+        piece, station = passage.piece, self.station
+        if piece.kind == "line" or not piece.plain or station.sections[piece.section].fouls:
+            return True
+        facing_back = self.boundary(passage.behind).signals if passage.behind else ()
+        return any(station.signals[name].main for name in facing_back) or any(
+            piece.section in crossing.sections for crossing in station.crossings.values()
+        )
+
     def distants_on(self, passage: Passage) -> Sequence[str]:
         """The distant signals for that direction. Each is taken to stand at the piece's end."""
         return self._distants.get(passage, ())

@@ -3,8 +3,9 @@
 import random
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 from acei.interlocking.definition import Interlocking
 from acei.sim.geometry import Geometry
@@ -25,6 +26,7 @@ class Move:
     route: Route
     approach: frozenset[str] = frozenset()  # sections, and a line as "line.NAME"
     reverse_first: bool = False
+    automatic: bool = False  # its signal is a block signal
 
     @cached_property
     def track(self) -> frozenset[str]:
@@ -42,6 +44,12 @@ class Journey:
     start: str  # "from LINE" or "at SIGNAL", as the `train` action takes it
     moves: tuple[Move, ...]
     length_m: int
+
+    def end_of_block(self, index: int) -> int:
+        """The first move from that one on for which the train has to be given a route."""
+        while index < len(self.moves) and self.moves[index].automatic:
+            index += 1
+        return index
 
 
 class Planner:
@@ -79,12 +87,13 @@ class Planner:
             routes = self._to_an_end(signal, barred) or self._wander(signal, barred)
             if not routes:
                 break
-            moves += [Move(routes[0], approach, leg > 0), *map(Move, routes[1:])]
+            first, *rest = (Move(r, automatic=self._is_automatic(r)) for r in routes)
+            moves += [replace(first, approach=approach, reverse_first=leg > 0), *rest]
             end = routes[-1].destination
             if end in self._station.lines:
                 break
             rooms_m.append(self._last_section_m(routes[-1]))
-            if end not in self._entries or len(moves) > _MOST_ROUTES_TO_RETURN:
+            if not self._can_return_from(end) or len(moves) > _MOST_ROUTES_TO_RETURN:
                 break
             signal, approach = self._entries[end][0], frozenset(self._entries[end][1])
         length_m = min([_LONGEST_TRAIN_M, *(int(room_m) - _CLEARANCE_M for room_m in rooms_m)])
@@ -106,6 +115,9 @@ class Planner:
         laid = {levers[n].name: lie for n, lie in (*zone.settings, *zone.flanks) if n in levers}
         needed = (setting for setting in (*path.settings, *path.flanks) if setting.name in levers)
         return any(laid.get(levers[name].name, lie) != lie for name, lie in needed)
+
+    def _is_automatic(self, route: Route) -> bool:
+        return self._station.signals[route.origin].automatic
 
     def _is_usable(self, route: Route) -> bool:
         """A derailer of regime J is for the operator to open (SCA-6)."""
@@ -161,6 +173,14 @@ class Planner:
             routes.append(self._chance.choice(onward))
             signal = routes[-1].destination
         return routes
+
+    def _can_return_from(self, buffer: str) -> bool:
+        """A train that has changed ends must reach its starting signal without a route."""
+        if buffer not in self._entries:
+            return False
+        start = self._station.track.leaving(End("buffer", buffer))
+        way = list(islice(self.geometry.walk(start, lambda _: None), len(self._entries[buffer][1])))
+        return not any(map(self.geometry.needs_a_route, way[1:]))
 
     def _berth_m(self, signal: str) -> float:
         return self.geometry.boundary(self.geometry.in_rear_of(signal)).ways[0].piece.length_m

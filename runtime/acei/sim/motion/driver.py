@@ -158,18 +158,9 @@ class Driver:
 
     def _is_limit(self, vehicle: Vehicle, onward: Passage, *, routeless: bool) -> bool:
         """Whether the driver stops short of that piece, whatever the signals show."""
-        piece = onward.piece
-        if piece.kind == "line":
-            return routeless or vehicle.kind == "shunt"
-        if not routeless or onward.behind is None:
-            return False
-        facing_back = self._geometry.boundary(onward.behind).signals
-        return (
-            not piece.plain
-            or piece.section in self._traffic.barriers
-            or bool(self._geometry.station.sections[piece.section].fouls)
-            or any(self._traffic.signals[name].main for name in facing_back)
-        )
+        if onward.piece.kind == "line" and vehicle.kind == "shunt":
+            return True
+        return routeless and self._geometry.needs_a_route(onward)
 
     def _mind_vehicles(
         self, vehicle: Vehicle, passage: Passage, start_m: float, outlook: Outlook

@@ -58,7 +58,7 @@ class SteadyTraffic(Traffic):
         place = vehicle.head.ahead
         assert place is not None
         passage = self.geometry.way_on(place, self.lie)
-        if passage is None:
+        if passage is None or (passage.piece.kind == "line" and vehicle.kind == "shunt"):
             return False
         signals = self.obeyed(vehicle, place)
         permission = self._permission(vehicle, signals) if signals else (vehicle.driving, "")
