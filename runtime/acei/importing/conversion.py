@@ -1,6 +1,8 @@
 """From a source file to the text of a station file, and the account of how it was made."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -44,6 +46,19 @@ class Imported:
     derived_routes: int  # of those listed
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Nearly all that an import makes is kept to its end, so looking for garbage only costs."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_no_collection()
 def import_station(
     path: Path, name: str, area: Area | None = None, *, buffers: bool = False
 ) -> Imported:
