@@ -54,7 +54,7 @@ async def _simulate(
     for number in (signal.SIGINT, signal.SIGTERM):
         loop.add_signal_handler(number, console.finished.set)
     async with rack, contextlib.AsyncExitStack() as stack:
-        command = ["acei", "run", arguments.station, "--state", "state"]
+        command = ["acei", "run", arguments.station]
         if rack.io_map != io_map:
             command += ["--io-map", str(rack.write_io_map(folder))]
         elif io_map.path != interlocking.station.io_map:
