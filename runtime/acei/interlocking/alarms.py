@@ -85,6 +85,12 @@ ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
             "Signal {} showed a wrong aspect and is extinguished",
             "Segnale {}: spegnimento automatico per aspetto indebito",
         ),
+        "passed_at_danger": AlarmKind(
+            "critical",
+            "Signal {} has been passed at danger",
+            "Segnale {}: indebito superamento a via impedita",
+            release=2,
+        ),
     },
     "section": {
         "reset_failed": AlarmKind(

@@ -10,6 +10,8 @@ _NOUNS = {"lever": "point or derailer"}
 _NOT_FITTED = {
     "tcl": "{} has no Tcl key",
     "md": "{} is not an SO5 point",
+    "hand": "{} is not a derailer",
+    "lift": "{} does not clear by itself, so a stop does not hold it; set its route",
     "call_on": "{} is a shunt signal, with no calling-on light",
     "relight": "{} is not a main-line signal of regime TP",
     "select": "{} is not a main-line route of regime TP",

@@ -48,8 +48,8 @@ TAG_KINDS: dict[str, dict[str, TagKind]] = {
         "selected": TagKind("indication", "The tabulator has selected the section"),
     },
     "point": {
-        "detected_normal": TagKind("input", "The blades are locked normal"),
-        "detected_reverse": TagKind("input", "The blades are locked reverse"),
+        "detected_normal": TagKind("input", "The blades are detected normal"),
+        "detected_reverse": TagKind("input", "The blades are detected reverse"),
         "ist_closed": TagKind("input", "The breaker (IST) is closed"),
         "magnet_locked": TagKind("input", "The magnet is proved locked", "magnet"),
         "frog_normal": TagKind("input", "The frog is locked normal", "SO5"),
@@ -84,6 +84,8 @@ TAG_KINDS: dict[str, dict[str, TagKind]] = {
         ),
         "md": TagKind("indication", "Local operation is authorised (MD)", "SO5"),
         "local": TagKind("indication", "The point is out of central working", "SO5"),
+        "locked_normal": TagKind("input", "It is mechanically locked normal", "SO5", release=2),
+        "locked_reverse": TagKind("input", "It is mechanically locked reverse", "SO5", release=2),
     },
     "derailer": {
         "detected_closed": TagKind("input", "The derailer is closed (protecting)"),
@@ -95,6 +97,9 @@ TAG_KINDS: dict[str, dict[str, TagKind]] = {
         "lever": TagKind("indication", "The lever's position", "", ("auto", "closed", "open")),
         **_keys("derailer"),
         "warning": TagKind("indication", "A derailer of regime J is closed in SP"),
+        "hand_lever_in": TagKind("input", "The hand lever (leva a cric) is inserted", release=2),
+        "hand": TagKind("indication", "It is given over to working by hand", release=2),
+        "local": TagKind("indication", "The derailer is out of central working", release=2),
     },
     "signal": {
         "lamp_ok": TagKind("input", "The commanded lamps are proved alight"),
@@ -113,6 +118,8 @@ TAG_KINDS: dict[str, dict[str, TagKind]] = {
         "tl_count": TagKind("counter", "Uses of Tl"),
         "call_on_count": TagKind("counter", "Uses of the calling-on key", "main"),
         "relight_count": TagKind("counter", "Resets after automatic extinction", "TP"),
+        "barred": TagKind("indication", "A stop holds it until lifted", "TP or block", release=2),
+        "yellow_off": TagKind("output", "Put the yellow light out", "distant", release=2),
     },
     "line": {
         "block_clear": TagKind("input", "The block towards the line is clear"),
@@ -120,6 +127,7 @@ TAG_KINDS: dict[str, dict[str, TagKind]] = {
         "in_service": TagKind("input", "The track is in service", "reversible"),
         "left_running": TagKind("input", "The block is set for left-hand running", "reversible"),
         "direction_free": TagKind("output", "Direction and service may be changed", "reversible"),
+        "may_arrive": TagKind("output", "The block may send a train in", "home signal", release=2),
     },
     "crossing": {
         "closed": TagKind("input", "The barriers are proved closed"),

@@ -1,9 +1,13 @@
-"""SG-1: what a clear signal shows."""
+"""SG-1, SG-5: what a clear signal shows.
+
+Each main signal *allows* the speed of the route that it is clear for, and *announces* what the next
+one allows. A distant signal has no route, and only announces.
+"""
 
 from acei.interlocking.tags import Value
 from acei.logic.conditions import FALSE, TRUE, Condition, Contact, any_of
 from acei.principles.contacts.routes import RouteContacts
-from acei.principles.contacts.signals import SignalContacts
+from acei.principles.contacts.signals import DistantContacts, SignalContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 
@@ -38,6 +42,22 @@ def wire(room: Room, plan: Plan) -> None:
         if signal.main and signal.shunt:
             room.show(f"{signal.element}.light_shunt", shunting)
         room.show_states(f"{signal.element}.aspect", states, "R")
+    for distant in plan.model.distants.values():
+        _wire_distant(room, DistantContacts(distant.name), allows[distant.signal])
+
+
+def _wire_distant(room: Room, distant: DistantContacts, allows: dict[int, Condition]) -> None:
+    """With every output off it shows yellow, which is its most restrictive aspect."""
+    element = distant.element
+    room.field_inputs(distant.lamp_ok)
+    room.relay(distant.dark, ~distant.lamp_ok)
+    room.alarm(distant, "dark", room.reported_false(distant.lamp_ok))
+    room.output(f"{element}.light_green", any_of(allows.values()))
+    room.output(f"{element}.yellow_off", allows[FULL_SPEED])
+    room.output(f"{element}.flash", allows[60] | allows[100])
+    room.output(f"{element}.flash_in_turn", allows[100])
+    repeats = ((allows[speed], aspect) for speed, aspect in ANNOUNCING.items())
+    room.show_states(f"{element}.aspect", [(distant.dark, "dark"), *repeats], "G")
 
 
 def _speed_kmh(plan: Plan, route: RouteContacts) -> int:

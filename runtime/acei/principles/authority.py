@@ -1,16 +1,22 @@
-"""SCA-7: who may command where."""
+"""SCA-7: who may command where.
+
+Each command arrives with its source: the station, the DCO or the neighbour. Under a remote regime
+the DCO commands the track of that regime's zone, and the station commands the rest.
+"""
 
 from collections.abc import Iterable
 
 from acei.interlocking.definition import FROM_DCO, FROM_NEIGHBOUR
-from acei.logic.conditions import Condition, Contact, Worded, all_of, any_of, was
+from acei.logic.conditions import Condition, Contact, all_of, any_of, unworded, was
 from acei.principles.contacts.levers import LeverContacts
 from acei.principles.contacts.signals import SignalContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.wires import worded
 
-NOT_NEIGHBOUR = Worded(~Contact(FROM_NEIGHBOUR), "", "the neighbour may not give this command")
-NOT_DCO = Worded(~Contact(FROM_DCO), "", "only the station may give this command, not the DCO")
+NOT_NEIGHBOUR = worded("source", "not_neighbour", ~Contact(FROM_NEIGHBOUR))
+NOT_DCO = worded("source", "not_dco", ~Contact(FROM_DCO))
+FROM_THE_NEIGHBOUR = unworded(Contact(FROM_NEIGHBOUR))
 
 
 def wire(room: Room, plan: Plan) -> None:
@@ -49,14 +55,12 @@ def _authority(room: Room, plan: Plan, remote_in: list[str]) -> Condition:
     if not room.has(contact):
         remote = any_of(was(plan.regimes[name].established) for name in remote_in)
         dco = Contact(FROM_DCO)
-        not_remote = "this track is not under remote control, so the DCO may not command it"
-        only_remote = "this track is under remote control, so only the DCO may command it"
         room.relay(
             contact,
             all_of(
                 NOT_NEIGHBOUR,
-                Worded(~dco | remote, "", not_remote, "station"),
-                Worded(dco | ~remote, "", only_remote, "station", "regime sp"),
+                plan.station.says("not_remote", ~dco | remote),
+                plan.station.says("only_remote", dco | ~remote),
             ),
         )
     return contact

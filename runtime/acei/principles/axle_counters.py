@@ -1,10 +1,16 @@
-"""AXC: the tabulator, TR-cb and TlD (Brennero circular of 1991)."""
+"""AXC: the tabulator, TR-cb and TlD (Brennero circular of 1991).
 
-from acei.logic.conditions import FALSE, TRUE, Condition, Worded, all_of, any_of, unworded, was
+The tabulator selects one section, for one use of a sealed key. TR-cb asks the section's evaluator
+to reset its count. TlD frees the section's route locking, unless a train may still be given the
+route or be acting on it.
+"""
+
+from acei.logic.conditions import FALSE, TRUE, Condition, all_of, any_of, unworded, was
 from acei.principles import authority
-from acei.principles.cancelling import approach_locked, signalled
+from acei.principles.approach_locking import approach_locked
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.sections import SectionContacts
+from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.wires import given, provided
@@ -13,9 +19,6 @@ from acei.principles.wires import given, provided
 def wire(room: Room, plan: Plan) -> None:
     station, sections = plan.station, plan.sections.values()
     _wire_tabulator(room, plan)
-    for signal in plan.signals.values():
-        at_danger = was(signal.routed) & ~signalled(signal)
-        room.timer(signal.long_at_danger, at_danger, plan.timers.approach_release_s)
     for route in plan.routes.values():
         room.relay(route.guarded, unworded(was(route.locked)) & _guarded(plan, route))
     for section in sections:
@@ -58,15 +61,17 @@ def _wire_tabulator(room: Room, plan: Plan) -> None:
 def _may_reset(plan: Plan, section: SectionContacts) -> Condition:
     """AXC-3."""
     if not section.axle_counter:
-        return Worded(FALSE, "", f"section {section.name} has no axle counter", section.element)
-    return section.occupied & ~was(section.reset)
+        return section.says("no_axle_counter", FALSE)
+    return section.occupied & ~section.says("reset", was(section.reset_wanted))
 
 
 def _wire_reset(room: Room, plan: Plan, section: SectionContacts) -> None:
     """AXC-3: one pulse. Only the evaluator's answer makes the section clear."""
     room.relay(section.resetting, given("trcb") & was(section.selected))
     room.timer(section.reset_sent, was(section.reset), plan.timers.reset_pulse_s)
-    room.latch(section.reset, pick=section.resetting, drop=section.reset_sent)
+    lapsed = section.reset_sent | ~was(section.reset) & ~section.occupied
+    room.latch(section.reset_wanted, pick=section.resetting, drop=lapsed)
+    room.relay(section.reset, once_stored(plan, section.reset_wanted, section.reset))
     room.show(f"{section.element}.reset", section.reset)
     room.latch(section.awaiting_reset, pick=section.resetting, drop=section.clear)
     room.timer(section.reset_overdue, section.awaiting_reset, plan.timers.reset_timeout_s)
@@ -76,8 +81,9 @@ def _wire_reset(room: Room, plan: Plan, section: SectionContacts) -> None:
 def _guarded(plan: Plan, route: RouteContacts) -> Condition:
     """AXC-5: a train may still be given this route, or be acting on it."""
     signal = plan.signals[route.row.origin]
-    shown = was(route.clear) | was(route.calling)
-    awaited = ~was(route.entered) & (was(route.cancelled) | approach_locked(plan, route))
+    shown = was(route.may_clear) | was(route.called_on)
+    unused = ~was(route.entered) & ~was(signal.time_released)
+    awaited = unused & (was(route.cancelled) | approach_locked(plan, route))
     # A failed first section looks like a train, while the real one still runs up to the signal.
     first_two = plan.path(route)[:2]
     went_on = plan.passage(*first_two).crossed if first_two[1:] else FALSE
@@ -86,12 +92,11 @@ def _guarded(plan: Plan, route: RouteContacts) -> Condition:
         approach_locked(plan, route),
         ~went_on & ~signal.long_at_danger,
     )
-    locked = f"route {route.name} is approach-locked"
-    until = f"until {signal.name} has been at danger for {plan.timers.approach_release_s:g} s"
+    seconds = f"{plan.timers.approach_release_s:g}"
     return any_of(
-        Worded(shown, f"signal {signal.name} is clear for route {route.name}", "", signal.element),
-        Worded(awaited, locked, "", route.element),
-        Worded(doubtful, f"{locked} {until}", "", route.element),
+        signal.says("clear_for", shown, route=route.name),
+        route.says("approach_locked", awaited),
+        route.says("approach_locked_until", doubtful, seconds=seconds),
     )
 
 
@@ -103,9 +108,8 @@ def _may_free(plan: Plan, section: SectionContacts) -> Condition:
         for zone in plan.zones_in[section.name]
         for route in plan.exits[zone.layout.destination].routes
     ]
-    unlocked = f"section {section.name} is not locked"
     return all_of(
         plan.station.in_service,
-        Worded(was(section.locked), "", unlocked, section.element, detail=TRUE),
+        section.says("not_locked", was(section.locked), TRUE),
         (provided(holding, ~route.guarded) for route, holding in holders),
     )

@@ -117,6 +117,15 @@ BY_COMMAND: dict[str, tuple[Duty, ...]] = {
             "Il tasto Tl del Tch si spiomba solo su ordine del DCO.",
         ),
     ),
+    "hand on": (
+        Duty(
+            "SCA-10",
+            "Open the derailer's breaker before the hand lever is inserted. Take the lever out, "
+            "and make sure that the derailer is fully over, before giving it back.",
+            "Aprire l'interruttore della scarpa prima di inserire la leva a cric. Togliere la "
+            "leva e accertare che la scarpa sia a fine corsa prima di restituirla.",
+        ),
+    ),
     "trcb": (
         Duty(
             "AXC-6",
@@ -148,9 +157,20 @@ BY_COMMAND: dict[str, tuple[Duty, ...]] = {
     ),
 }
 
+# For `call_on`, in a station with SO5 points.
+PAST_AN_INDICATOR = Duty(
+    "SO5-9",
+    "Where an SO5 point has no detection at the desk, make sure on the spot that its indicator is "
+    "lit for the route and that no actuator is damaged or loose.",
+    "Se un deviatoio SO5 è privo di controllo al banco, accertare sul posto che il segnale "
+    "indicatore sia acceso per l'itinerario e che nessun attuatore sia danneggiato o slacciato.",
+)
+
 
 def duties_of(station: Station, command: str) -> tuple[Duty, ...]:
     if command == "regime sp" and not station.j_derailers:
         return ()
     verb, *_ = words = command.split()
+    if verb == "call_on" and any(point.so5 for point in station.points.values()):
+        return (*BY_COMMAND[verb], PAST_AN_INDICATOR)
     return BY_COMMAND.get(verb) or BY_COMMAND.get(f"{verb} {words[-1]}", ())

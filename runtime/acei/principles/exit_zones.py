@@ -1,18 +1,23 @@
 """RT-2: the exit zone beyond a route's destination, and its taking over by an onward route.
 
-A signal has one zone for each way that the track beyond it can be laid. At most one is held.
-An onward route that needs the points otherwise drops it, and picks the one along its own path.
+A signal has one zone for each way that the track beyond it can be laid, and at most one is held.
+It is held until the train has stopped or gone on. If the train overruns, it is held until clear.
+
+An onward route that needs the points otherwise *swings* the zone: it drops it, and picks the one
+along its own path. It may not while the zone is *guarded*, with a train running up to the signal.
+The onward route then registers, and waits until that train has stopped and the zone is released.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from acei.logic.conditions import FALSE, TRUE, Condition, Worded, all_of, any_of, unworded, was
-from acei.principles import points, remote_control
+from acei.logic.conditions import FALSE, TRUE, Condition, all_of, any_of, unworded, was
+from acei.principles import lines, points
 from acei.principles.contacts.levers import PositionContacts
 from acei.principles.contacts.routes import ExitContacts, ExitZoneContacts, RouteContacts
-from acei.principles.locking import free_of_exit_zones, free_to_lie
+from acei.principles.locking import flank_track_clear, free_of_exit_zones, free_to_lie
 from acei.principles.plan import Plan
+from acei.principles.remote_control import proved_passable, proved_protecting
 from acei.principles.room import Room
 from acei.principles.wires import Element, provided
 from acei.station.needs import signals_at_danger
@@ -21,13 +26,28 @@ from acei.station.routes import Zone
 
 def wire(room: Room, plan: Plan) -> None:
     for beyond in plan.exits.values():
-        holders = (
-            Worded(r.holds[-1], f"route {r.name}", "", detail=r.waiting) for r in beyond.routes
-        )
+        holders = (route.says("named", route.holds[-1], route.waiting) for route in beyond.routes)
         room.relay(beyond.wanted, any_of(holders))
         room.relay(beyond.wanted_locked, any_of(r.holds[-1] & r.locked for r in beyond.routes))
+        _wire_train(room, plan, beyond)
         _wire_zones(room, plan, beyond)
         _wire_summary(room, plan, beyond)
+
+
+def points_proved(
+    plan: Plan, beyond: ExitContacts, excused: Callable[[PositionContacts], Condition]
+) -> Condition:
+    """Of whichever zone is held. `excused` says what may stand in for detection."""
+    return all_of(
+        provided(
+            zone.held,
+            all_of(
+                (proved_passable(p, excused(p)) for p in plan.positions(zone.zone.settings)),
+                (proved_protecting(plan, p) | excused(p) for p in plan.positions(zone.zone.flanks)),
+            ),
+        )
+        for zone in beyond.zones
+    )
 
 
 def waiting_for_swing(beyond: ExitContacts | None) -> Condition:
@@ -40,7 +60,10 @@ def waiting_for_swing(beyond: ExitContacts | None) -> Condition:
 def available(plan: Plan, route: RouteContacts) -> Condition:
     """The route's own zone is free, or one that an onward route has laid."""
     choices = [choice for _, choice in _choices(plan, route)]
-    return any_of(choices[0], map(unworded, choices[1:])) if choices else TRUE
+    if not choices:
+        return TRUE
+    own, *others = choices
+    return any_of(own, map(unworded, others)) & ~was(plan.exits[route.row.destination].overrun)
 
 
 def may_take_over(plan: Plan, onward: RouteContacts) -> Condition:
@@ -52,16 +75,20 @@ def may_take_over(plan: Plan, onward: RouteContacts) -> Condition:
         if new := old.layout.replaced.get(onward.name):
             known = checked | _parts(plan, old.zone)
             fits = all_of(_fits(plan, plan.exit_zones[new], taken, known))
-            conditions.append(provided(was(old.held), fits))
-            conditions.append(provided(was(old.locked), _may_swing(plan, old.zone, new.zone)))
+            usable = provided(was(old.locked), _may_swing(plan, old.zone, new.zone))
+            conditions.append(provided(_gives_way(plan, old), fits & usable))
     return all_of(conditions)
 
 
+def _gives_way(plan: Plan, zone: ExitZoneContacts) -> Condition:
+    return was(zone.held) & ~plan.exits[zone.layout.destination].guarded
+
+
 def _may_swing(plan: Plan, old: Zone, new: Zone) -> Condition:
-    """A train may be running up to the signal, so its zone is given up only for a usable one."""
+    """A locked zone is given up only for a usable one."""
     held = _levers(plan, old)
     return all_of(
-        (plan.sections[name].clear for name in new.sections if name not in old.sections),
+        (plan.sections[name].settled for name in new.sections if name not in old.sections),
         (points.will_follow(plan, p) for p in _levers(plan, new) if p not in held),
     )
 
@@ -87,6 +114,29 @@ def _registering(route: RouteContacts) -> Condition:
     return route.command & ~was(route.active)
 
 
+def _wire_train(room: Room, plan: Plan, beyond: ExitContacts) -> None:
+    """Whether a train is running up to the signal, and whether it has overrun it."""
+    running = any_of(was(route.running) for route in beyond.routes)
+    coming = (
+        was(r.shown & r.holds[0] & ~r.reached) & plan.origin(r).approached for r in beyond.routes
+    )
+    room.relay(beyond.guarded, any_of(running, coming, was(beyond.overrun)))
+    occupied = (
+        was(zone.locked) & any_of(~section.settled for section in plan.named(zone.zone.sections))
+        for zone in beyond.zones
+    )
+    room.relay(beyond.occupied, any_of(occupied))
+    # A train that goes on under a route is protected by that route.
+    gone_on = any_of(was(route.entered) for route in plan.starting_at[beyond.name])
+    arrived = any_of(was(route.running & route.reached) for route in beyond.routes)
+    room.latch(
+        beyond.overrun,
+        pick=arrived & was(beyond.occupied),
+        drop=~beyond.occupied | gone_on,
+        retained=True,
+    )
+
+
 def _wire_zones(room: Room, plan: Plan, beyond: ExitContacts) -> None:
     picks: dict[ExitZoneContacts, list[Condition]] = defaultdict(list)
     for route in beyond.routes:
@@ -96,13 +146,15 @@ def _wire_zones(room: Room, plan: Plan, beyond: ExitContacts) -> None:
             untaken &= ~possible
     for zone in beyond.zones:
         for onward, successor in zone.layout.replaced.items():
-            taking_over = _registering(plan.routes[onward]) & was(zone.held)
+            taking_over = plan.routes[onward].command & _gives_way(plan, zone)
             picks[plan.exit_zones[successor]].append(taking_over)
     for zone in beyond.zones:
-        taken_over = any_of(_registering(plan.routes[onward]) for onward in zone.layout.replaced)
+        onward_commands = any_of(plan.routes[onward].command for onward in zone.layout.replaced)
+        taken_over = onward_commands & ~beyond.guarded
         freed = any_of(plan.sections[name].freed for name in zone.zone.sections) & was(zone.locked)
         kept = was(zone.held) & ~taken_over & ~freed
-        room.relay(zone.held, beyond.wanted & (kept | any_of(picks[zone])), retained=True)
+        needed = beyond.wanted | beyond.overrun
+        room.relay(zone.held, needed & (kept | any_of(picks[zone])), retained=True)
         locking = beyond.wanted_locked & zone.ready
         room.latch(zone.locked, pick=locking, drop=~zone.held, retained=True)
         room.relay(zone.fits, all_of(_fits(plan, zone, beyond.zones, set())))
@@ -129,6 +181,8 @@ def _fits(
         if section not in known:
             yield ~was(section.routed) | by_onward_route
             yield free_of_exit_zones(plan, section, in_line)
+    for section in plan.foul_of[zone]:
+        yield ~was(section.routed)
     for flank in (plan.signals[name] for name in signals_at_danger(zone.zone)):
         if flank not in known:
             yield ~was(flank.routed)
@@ -136,26 +190,24 @@ def _fits(
 
 def _wire_summary(room: Room, plan: Plan, beyond: ExitContacts) -> None:
     """RT-6 and RT-7 for whichever zone is held."""
-    may_lock, detected, proved = [], [], []
+    may_lock, proved, resetting, endangered = [], [], [], []
     for zone in beyond.zones:
-        clear = all_of(plan.sections[name].clear for name in zone.zone.sections)
-        run_over = map(remote_control.proved_passable, plan.positions(zone.zone.settings))
-        flanks = (
-            remote_control.proved_protecting(plan, p) for p in plan.positions(zone.zone.flanks)
-        )
-        may_lock.append(provided(zone.held, zone.ready & clear))
-        detected.append(provided(zone.held, all_of(run_over, flanks)))
-        proved.append(provided(zone.held, zone.locked & clear))
+        sections = plan.named(zone.zone.sections)
+        settled = all_of(section.settled for section in sections)
+        room.relay(zone.clear, settled & flank_track_clear(plan, zone))
+        closed = (crossing.closed for crossing in plan.crossings_in(sections))
+        towards = lines.entry_tracks_of(plan, sections)
+        no_arrival = (lines.clear_of_arrivals(plan, line, sections) for line in towards)
+        may_lock.append(provided(zone.held, zone.ready & zone.clear))
+        proved.append(provided(zone.held, all_of(zone.locked, zone.clear, closed, no_arrival)))
+        resetting.append(zone.held & any_of(section.resetting for section in sections))
+        endangered.append(zone.held & any_of(section.endangered for section in sections))
     room.relay(beyond.held, any_of(zone.held for zone in beyond.zones))
     room.relay(beyond.may_lock, all_of(may_lock))
-    room.relay(beyond.detected, all_of(detected))
-    room.relay(beyond.proved, all_of(proved, beyond.detected))
-    room.relay(beyond.swinging, any_of(zone.held & ~zone.locked for zone in beyond.zones))
-    swung = beyond.swinging & beyond.wanted_locked
-    if beyond.zones[1:]:
-        room.timer(beyond.swing_overdue, swung, plan.timers.throw_timeout_s)
-    resetting = (
-        zone.held & any_of(plan.sections[name].resetting for name in zone.zone.sections)
-        for zone in beyond.zones
-    )
+    room.relay(beyond.proved, all_of(proved, points_proved(plan, beyond, points.never_excused)))
     room.relay(beyond.resetting, any_of(resetting))
+    room.relay(beyond.endangered, any_of(endangered))
+    room.relay(beyond.swinging, any_of(zone.held & ~zone.locked for zone in beyond.zones))
+    if beyond.zones[1:]:
+        swung = beyond.swinging & beyond.wanted_locked
+        room.timer(beyond.swing_overdue, swung, plan.timers.throw_timeout_s)

@@ -1,7 +1,11 @@
-"""FS: the start-up hold, and the start without retained state."""
+"""FS: the start-up hold, the start without retained state, and the wait for the disk.
+
+Nothing clears or moves until the hold has run, by which time every train has stopped or has shown
+itself. And nothing is permitted on the strength of state that a restart could forget.
+"""
 
 from acei.interlocking.definition import STATE_LOST
-from acei.logic.conditions import TRUE, Contact, Worded, was
+from acei.logic.conditions import TRUE, Condition, Contact, unworded, was
 from acei.principles.authority import from_station
 from acei.principles.plan import Plan
 from acei.principles.room import Room
@@ -12,6 +16,7 @@ def wire(room: Room, plan: Plan) -> None:
     """FS-2. With its state lost the station cannot know what was locked, so all of it is."""
     station = plan.station
     room.input(Contact(STATE_LOST))
+    room.input(station.state_secured)
     room.relay(station.running, TRUE)
     room.timer(station.hold_over, TRUE, plan.timers.startup_hold_s)
     resumed = given("resume") & ~Contact(STATE_LOST)
@@ -19,9 +24,17 @@ def wire(room: Room, plan: Plan) -> None:
     room.command(
         "resume",
         station,
-        from_station() & Worded(was(station.state_lost), "", "no state was lost", "station"),
+        from_station() & station.says("no_state_lost", was(station.state_lost)),
     )
     room.output("station.in_service", station.hold_over & ~station.state_lost)
     room.alarm(station, "state_lost", station.state_lost)
     room.field_inputs(station.power_ok)
     room.alarm(station, "power_lost", ~station.power_ok)
+
+
+def once_stored(plan: Plan, wanted: Condition, output: Condition) -> Condition:
+    """FS-4: `output` comes on only if the state that first wanted it is stored, and still wants it.
+
+    It goes off at once.
+    """
+    return wanted & (unworded(was(output)) | unworded(was(wanted)) & plan.station.state_secured)

@@ -1,6 +1,10 @@
-"""TCL: leaving a point's flank condition out (circular of 1988)."""
+"""TCL: leaving a point's flank condition out (circular of 1988).
 
-from acei.logic.conditions import Condition, Worded, all_of, any_of, was
+The sealed key takes one point out of every route's flank conditions, so that trains can run while
+it has failed or is being maintained. In return, no route may lead over it.
+"""
+
+from acei.logic.conditions import Condition, all_of, any_of, was
 from acei.principles import authority
 from acei.principles.contacts.levers import LeverContacts, PositionContacts
 from acei.principles.plan import Plan
@@ -23,12 +27,7 @@ def unless_excluded(flank: PositionContacts, condition: Condition) -> Condition:
 def _wire_key(room: Room, plan: Plan, lever: LeverContacts) -> None:
     """TCL-2, TCL-3: it stays on until removed, and is refused under a route."""
     routes_over = (
-        Worded(
-            was(route.holding(need)) | was(route.selected),
-            f"route {route.name} is set over {lever.words['what']}",
-            "",
-            lever.element,
-        )
+        lever.says("route_over", was(route.holding(need)) | was(route.selected), route=route.name)
         for position in lever.positions.values()
         for route, need in plan.routes_needing[position]
         if need.role == "path"

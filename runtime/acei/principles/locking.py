@@ -2,24 +2,30 @@
 
 No route names another. Each asks only whether the things that it needs are held against it,
 so the logic grows with the routes' total length.
+
+A thing is *held* from when a route registers: no other route may then have it otherwise. It is
+*locked* from when that route locks: a lever can then not be moved at all.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from acei.logic.conditions import TRUE, Condition, Worded, any_of, unworded, was
+from acei.logic.conditions import TRUE, Condition, all_of, any_of, unworded, was
 from acei.principles.contacts.levers import LeverContacts, PositionContacts
 from acei.principles.contacts.routes import ExitZoneContacts, RouteContacts
 from acei.principles.contacts.sections import SectionContacts
 from acei.principles.contacts.signals import SignalContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
-from acei.principles.wires import Element
-from acei.station.needs import Need
+from acei.principles.wires import provided
+
+Held = SectionContacts | PositionContacts | SignalContacts
 
 
 def wire(room: Room, plan: Plan) -> None:
     for section in plan.sections.values():
         _wire_section(room, plan, section)
+        if section.fouls:
+            room.relay(section.kept_clear, any_of(_keeping_clear(plan, section)))
     for lever in plan.levers.values():
         _wire_lever(room, plan, lever)
     for signal in plan.signals.values():
@@ -49,16 +55,45 @@ def free_to_lie(
     return ~was(other.by_routes) & ~was(other.by_regime) & free_of_exit_zones(plan, other, exempt)
 
 
+def flank_track_clear(plan: Plan, user: RouteContacts | ExitZoneContacts) -> Condition:
+    """RT-3: nothing stands between it and its protection, or foul of it."""
+    return all_of(
+        provided(
+            TRUE if in_j_too else ~was(plan.regimes["j"].established),  # SCA-3
+            section.says("on_flank", section.settled),
+        )
+        for section, in_j_too in plan.beside[user].items()
+    )
+
+
 def _wire_section(room: Room, plan: Plan, section: SectionContacts) -> None:
-    holders = [(route, route.holds[number]) for route, number in plan.routes_in[section.name]]
+    held: list[Condition] = []
+    locked: list[Condition] = []
+    for route, number in plan.routes_in[section.name]:
+        hold = route.holds[number]
+        locking = hold & route.locked
+        if hold is route.holds[-1]:
+            locking |= route.sheltering
+        held.append(section.says("held_by_route", hold, route.stage, route=route.name))
+        locked.append(section.says("locked_by_route", locking, route.waiting, route=route.name))
     zones = plan.zones_in[section.name]
-    sentence = _sentence(section)
-    room.relay(section.routed, any_of(_held(r, hold, section, sentence) for r, hold in holders))
+    room.relay(section.routed, any_of(held))
     if zones:
         room.relay(section.in_exit_zone, _held_by_zones(plan, section, zones))
-    by_routes = (_locked(r, hold, section, sentence) for r, hold in holders)
-    by_zones = (_locked_by_zone(plan, zone, section) for zone in zones)
-    room.output(f"{section.element}.locked", any_of(by_routes, by_zones))
+    locked += (_locked_by_zone(plan, section, zone) for zone in zones)
+    room.output(f"{section.element}.locked", any_of(locked))
+
+
+def _keeping_clear(plan: Plan, section: SectionContacts) -> Iterator[Condition]:
+    """RT-3: the routes and exit zones over the track that a section fouls."""
+    for fouled in plan.model.sections[section.name].fouls:
+        for route, number in plan.routes_in[fouled]:
+            if section in plan.foul_of[route]:
+                yield section.says("kept_clear", route.holds[number], TRUE, route=route.name)
+        for zone in plan.zones_in[fouled]:
+            if section in plan.foul_of[zone]:
+                signal = zone.layout.destination
+                yield section.says("kept_clear_by_zone", zone.held, TRUE, signal=signal)
 
 
 def _wire_lever(room: Room, plan: Plan, lever: LeverContacts) -> None:
@@ -66,18 +101,20 @@ def _wire_lever(room: Room, plan: Plan, lever: LeverContacts) -> None:
     for position in lever.positions.values():
         held: dict[str, list[Condition]] = {"path": [], "flank": []}
         for route, need in plan.routes_needing[position]:
-            machine, hold = plan.machines[need.name], route.holding(need)
-            sentence = _need_sentence(machine, need)
-            held[need.role].append(_held(route, hold, machine, sentence))
-            locks.append(_locked(route, hold, machine, sentence))
+            machine, how = plan.machines[need.name], _ROLES[need.role]
+            words = {"route": route.name, "position": need.position}
+            held[need.role].append(
+                machine.says(f"held_{how}", route.holding(need), route.stage, **words)
+            )
+            locks.append(machine.says(f"locked_{how}", route.locking(need), route.waiting, **words))
         # TCL-1: under Tcl a flank holds nothing against other routes, though it stays locked.
         room.relay(
             position.by_routes, any_of(held["path"]) | unworded(~lever.tcl) & any_of(held["flank"])
         )
         zones = plan.zones_needing[position]
         room.relay(position.by_exit_zones, _held_by_zones(plan, position, zones))
-        locks += (_locked_by_zone(plan, zone, position) for zone in zones)
-        regimes = _regimes_holding(plan, position)
+        locks += (_locked_by_zone(plan, position, zone) for zone in zones)
+        regimes = list(_regimes_holding(plan, position))
         room.relay(position.by_regime, any_of(held for held, _ in regimes))
         locks += (locked for _, locked in regimes)
     room.relay(lever.locked, any_of(locks))
@@ -85,92 +122,53 @@ def _wire_lever(room: Room, plan: Plan, lever: LeverContacts) -> None:
         room.show(f"{machine.element}.locked", lever.locked)
 
 
-def _regimes_holding(plan: Plan, position: PositionContacts) -> list[tuple[Condition, Condition]]:
+_ROLES = {"path": "by_route", "flank": "as_flank"}
+
+
+def _regimes_holding(
+    plan: Plan, position: PositionContacts
+) -> Iterator[tuple[Condition, Condition]]:
     """SCA-2 and TP-2: when each regime holds this position, and when it locks it."""
-    holders = [
-        (f"regime {name.upper()}", "regime sp", remote.called, remote.established)
-        for name, remote in plan.regimes.items()
-        if position in plan.boundaries[remote]
-    ]
-    holders += [
-        (
-            f"selected route {r.name}",
-            f"select {r.name} off",
-            r.selected,
-            r.selected & plan.station.tp,
-        )
-        for r, positions in plan.selections.items()
-        if position in positions
-    ]
-    sentence, element = _sentence(position), position.element
-    return [
-        (
-            Worded(held, sentence.format("held", who), "", element, remedy, TRUE),
-            Worded(locked, sentence.format("locked", who), "", element, remedy, TRUE),
-        )
-        for who, remedy, held, locked in holders
-    ]
+    for name, remote in plan.regimes.items():
+        if position in plan.boundaries[remote]:
+            yield (
+                position.says("held_by_regime", remote.called, TRUE, regime=name.upper()),
+                position.says("locked_by_regime", remote.established, TRUE, regime=name.upper()),
+            )
+    for route, positions in plan.selections.items():
+        if position in positions:
+            locked = route.selected & (plan.station.tp | route.on_p)
+            yield (
+                position.says("held_by_selection", route.selected, TRUE, route=route.name),
+                position.says("locked_by_selection", locked, TRUE, route=route.name),
+            )
 
 
 def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
-    routed = (
-        Worded(r.holds[0], f"signal {signal.name} is in use by route {r.name}", "", signal.element)
-        for r in plan.starting_at[signal.name]
+    starting = plan.starting_at[signal.name]
+    room.relay(
+        signal.routed, any_of(signal.says("in_use", r.holds[0], route=r.name) for r in starting)
     )
-    room.relay(signal.routed, any_of(routed))
     by_routes = (
-        _held(route, route.holding(need), signal, _sentence(signal))
+        signal.says("held_by_route", route.holding(need), route.stage, route=route.name)
         for route, need in plan.routes_stopping[signal.name]
     )
     by_zones = _held_by_zones(plan, signal, plan.zones_stopping[signal.name])
     room.relay(signal.held_at_danger, any_of(by_routes, by_zones))
 
 
-def _sentence(thing: SectionContacts | PositionContacts | SignalContacts) -> str:
-    """With a blank for "held" or "locked", and one for the holder."""
-    if isinstance(thing, PositionContacts):
-        return f"{thing.words['what']} is {{}} {thing.name} by {{}}"
-    if isinstance(thing, SignalContacts):
-        return f"signal {thing.name} is {{}} at danger by {{}}"
-    return f"section {thing.name} is {{}} by {{}}"
+def _held_by_zones(plan: Plan, thing: Held, zones: Iterable[ExitZoneContacts]) -> Condition:
+    return any_of(
+        _locked_by_zone(plan, thing, zone)
+        | thing.says("held_by_zone", zone.held & ~zone.locked, _holder(plan, zone))
+        for zone in zones
+    )
 
 
-def _need_sentence(machine: Element, need: Need) -> str:
-    role = ", as a flank" if need.role == "flank" else ""
-    return f"{machine.words['what']} is {{}} {need.position} by {{}}{role}"
+def _locked_by_zone(plan: Plan, thing: Held, zone: ExitZoneContacts) -> Condition:
+    return thing.says("locked_by_zone", zone.locked, _holder(plan, zone))
 
 
-def _held(route: RouteContacts, hold: Condition, thing: Element, sentence: str) -> Condition:
-    text = sentence.format("{}", f"route {route.name}")
-    return Worded(hold, text, "", thing.element, detail=route.stage)
-
-
-def _locked(route: RouteContacts, hold: Condition, thing: Element, sentence: str) -> Condition:
-    text = sentence.format("locked", f"route {route.name}")
-    return Worded(hold & route.locked, text, "", thing.element, detail=route.waiting)
-
-
-def _held_by_zones(
-    plan: Plan,
-    thing: SectionContacts | PositionContacts | SignalContacts,
-    zones: Iterable[ExitZoneContacts],
-) -> Condition:
-    sentence = _sentence(thing) + ", for its exit zone"
-    terms = []
-    for zone in zones:
-        holder = plan.exits[zone.layout.destination].wanted
-        for word, state in (("locked", zone.locked), ("held", zone.held & ~zone.locked)):
-            terms.append(
-                Worded(state, sentence.format(word, "{}"), "", thing.element, detail=holder)
-            )
-    return any_of(terms)
-
-
-def _locked_by_zone(
-    plan: Plan,
-    zone: ExitZoneContacts,
-    thing: SectionContacts | PositionContacts,
-) -> Condition:
-    holder = plan.exits[zone.layout.destination].wanted
-    sentence = _sentence(thing).format("locked", "{}") + ", for its exit zone"
-    return Worded(zone.locked, sentence, "", thing.element, detail=holder)
+def _holder(plan: Plan, zone: ExitZoneContacts) -> Condition:
+    beyond = plan.exits[zone.layout.destination]
+    return beyond.wanted | beyond.says("overrunner", beyond.overrun, TRUE)

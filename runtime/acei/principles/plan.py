@@ -15,10 +15,13 @@ from acei.principles.contacts.station import (
     TrackContacts,
 )
 from acei.station.exit_zones import ExitZones
+from acei.station.flanks import FlankSearch
+from acei.station.lines import opposed_signals
 from acei.station.model import Station
-from acei.station.needs import Need, path_needs, signals_at_danger
-from acei.station.routes import Route, Setting
-from acei.station.walks import approach_section
+from acei.station.needs import Need, foul_sections, own_sections, path_needs, signals_at_danger
+from acei.station.plain_track import approach_track, section_beyond, starting_track
+from acei.station.routes import Route, Setting, Zone
+from acei.station.running_times import unseen_s
 
 
 class Plan:
@@ -28,10 +31,12 @@ class Plan:
         self.station = StationContacts(station)
         self.regimes = {name: RemoteContacts(name, r) for name, r in station.remote_regimes.items()}
         self.tracks = [TrackContacts(track) for track in station.main_tracks]
-        self.lines = {name: LineContacts(name) for name in station.lines}
-        self.crossings = {name: CrossingContacts(name) for name in station.crossings}
-        settle_s = station.timers.section_clear_s
-        self.sections = {name: SectionContacts(s, settle_s) for name, s in station.sections.items()}
+        self.lines = {name: LineContacts(station, name) for name in station.lines}
+        self.crossings = {
+            name: CrossingContacts(name, crossing.sections)
+            for name, crossing in station.crossings.items()
+        }
+        self.sections = {name: SectionContacts(station, name) for name in station.sections}
         self.levers = {
             lever.name: LeverContacts(station, lever) for lever in station.distinct_levers
         }
@@ -39,17 +44,35 @@ class Plan:
             machine.name: machine for lever in self.levers.values() for machine in lever.machines
         }
         main_line = {name for t in station.main_tracks for name in (t.arrival, t.departure)}
+        searches = {name: FlankSearch.of_row(station, route) for name, route in routes.items()}
         self.routes = {
-            name: RouteContacts(route, path_needs(station, route), name in main_line)
+            name: RouteContacts(
+                route,
+                path_needs(station, route, searches[name]),
+                name in main_line,
+                station.signals[route.origin].automatic,
+            )
             for name, route in routes.items()
         }
         origins = {routes[name].origin for name in main_line}
         self.signals = {
-            name: SignalContacts(s, name in origins) for name, s in station.signals.items()
+            name: SignalContacts(signal, name in origins, _unseen_beyond_s(station, name))
+            for name, signal in station.signals.items()
         }
+        self.approach_tracks = {
+            signal: self.named(approach_track(station, name))
+            for name, signal in self.signals.items()
+        }
+        self.starting_tracks = {
+            signal: self.named(starting_track(station, name))
+            for name, signal in self.signals.items()
+        }
+        self.opposed = opposed_signals(station, routes.values())
+        self.entered_from = {name: line for line in self.lines.values() for name in line.entry}
         self.passages: dict[tuple[str, str], PassageContacts] = {}
 
         self.starting_at: dict[str, list[RouteContacts]] = defaultdict(list)
+        self.ending_at: dict[str, list[RouteContacts]] = defaultdict(list)
         self.routes_in: dict[str, list[tuple[RouteContacts, int]]] = defaultdict(list)
         self.routes_needing: dict[PositionContacts, list[tuple[RouteContacts, Need]]]
         self.routes_needing = defaultdict(list)
@@ -73,6 +96,11 @@ class Plan:
         for route, choices in self.exit_choices.items():
             if choices:
                 self.exits[route.row.destination].routes.append(route)
+
+        # RT-3: the sections that are proved clear beside a path or a zone, and those foul of it.
+        self.beside: dict[RouteContacts | ExitZoneContacts, dict[SectionContacts, bool]] = {}
+        self.foul_of: dict[RouteContacts | ExitZoneContacts, list[SectionContacts]] = {}
+        self._index_flank_track(searches)
 
         self.boundaries = {
             remote: self.positions(
@@ -105,13 +133,27 @@ class Plan:
         return [position for position in self.positions(flanks) if not position.lever.of_regime_j]
 
     def path(self, route: RouteContacts) -> list[SectionContacts]:
-        return [self.sections[name] for name in route.row.path.sections]
+        return self.named(route.row.path.sections)
+
+    def named(self, sections: Iterable[str]) -> list[SectionContacts]:
+        return [self.sections[name] for name in sections]
+
+    def origin(self, route: RouteContacts) -> SignalContacts:
+        return self.signals[route.row.origin]
+
+    def crossings_in(self, sections: Iterable[SectionContacts]) -> list[CrossingContacts]:
+        names = {section.name for section in sections}
+        return [c for c in self.crossings.values() if not names.isdisjoint(c.sections)]
 
     def exit_of(self, route: RouteContacts) -> ExitContacts | None:
         return self.exits[route.row.destination] if self.exit_choices[route] else None
 
     def approach(self, route: RouteContacts) -> SectionContacts | None:
-        return self.sections.get(approach_section(self.model, route.row.origin) or "")
+        """The section in rear of the route's signal."""
+        return next(iter(self.approach_tracks[self.origin(route)]), None)
+
+    def beyond(self, signal: str) -> SectionContacts | None:
+        return self.sections.get(section_beyond(self.model, signal) or "")
 
     def passage(self, behind: SectionContacts, ahead: SectionContacts) -> PassageContacts:
         key = behind.name, ahead.name
@@ -121,6 +163,7 @@ class Plan:
 
     def _index_route(self, route: RouteContacts) -> None:
         self.starting_at[route.row.origin].append(route)
+        self.ending_at[route.row.destination].append(route)
         for number, section in enumerate(route.row.path.sections):
             self.routes_in[section].append((route, number))
         for need in route.needs:
@@ -139,3 +182,32 @@ class Plan:
             self.zones_stopping[signal].append(zone)
         for signal in zone.layout.signals:
             self.zones_taken_from[signal].append(zone)
+
+    def _index_flank_track(self, searches: dict[str, FlankSearch]) -> None:
+        between = {zone: dict(zone.layout.beside) for zone in self.exit_zones.values()}
+        for name, route in self.routes.items():
+            own = own_sections(self.model, route.row)
+            self._keep_clear(route, route.row.path, searches[name].between(0), own)
+            if choices := self.exit_choices[route]:
+                between[choices[0]] |= searches[name].between(1)
+        for zone, sections in between.items():
+            routes = self.exits[zone.layout.destination].routes
+            own = tuple(name for route in routes for name in own_sections(self.model, route.row))
+            self._keep_clear(zone, zone.zone, sections, own)
+
+    def _keep_clear(
+        self,
+        user: RouteContacts | ExitZoneContacts,
+        zone: Zone,
+        between: dict[str, bool],
+        own: tuple[str, ...],
+    ) -> None:
+        foul = foul_sections(self.model, zone, own)
+        self.foul_of[user] = self.named(foul)
+        beside = between | dict.fromkeys(foul, True)
+        self.beside[user] = {self.sections[s]: in_j for s, in_j in beside.items() if s not in own}
+
+
+def _unseen_beyond_s(station: Station, signal: str) -> float:
+    section = section_beyond(station, signal)
+    return unseen_s(station, section) if section else 0

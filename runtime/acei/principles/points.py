@@ -1,8 +1,14 @@
-"""PT: detection, levers and throws. A crossover is one lever, and a derailer is like a point."""
+"""PT: detection, levers and throws. A crossover is one lever, and a derailer is like a point.
 
-from acei.logic.conditions import FALSE, TRUE, Condition, Worded, all_of, any_of, unworded, was
+A lever is thrown by hand at the desk, or follows the routes that call it. A throw is first only
+wanted. The motor is driven once the disk knows of it, if its conditions still hold in that scan.
+From then on it runs to its end whatever happens, or is cut off after its time.
+"""
+
+from acei.logic.conditions import FALSE, TRUE, Condition, all_of, any_of, unworded, was
 from acei.principles import authority
 from acei.principles.contacts.levers import LeverContacts, MachineContacts, PositionContacts
+from acei.principles.failing_safe import once_stored
 from acei.principles.locking import free_to_lie
 from acei.principles.plan import Plan
 from acei.principles.room import Room
@@ -32,18 +38,26 @@ def excused_by_te(position: PositionContacts) -> Condition:
     return unworded(position.lever.te & position.rests)
 
 
-def may_throw(plan: Plan, lever: LeverContacts, *, by_lever: bool) -> Condition:
-    """PT-2, PT-3: when a throw may start."""
-    tb, tc = (lever.tb, lever.tc) if by_lever else (FALSE, FALSE)
+def never_excused(position: PositionContacts) -> Condition:
+    return FALSE
+
+
+def may_throw(plan: Plan, lever: LeverContacts, tb: Condition, tc: Condition) -> Condition:
+    """PT-2, PT-3: when a throw may start. `tb` and `tc` are the keys, where they count."""
     return all_of(
         plan.station.in_service,
         ~lever.locked,
-        ~was(lever.moving),
         ~lever.local,
         track_clear(plan, lever) | tb,
         lever.detected | tc,
         lever.powered,
     )
+
+
+def may_give_over(plan: Plan, lever: LeverContacts) -> Condition:
+    """SO5-3, SCA-10: it may be taken out of central working."""
+    held = (was(p.by_routes | p.by_exit_zones | p.by_regime) for p in lever.positions.values())
+    return plan.station.in_service & ~any_of(held) & ~was(lever.locked)
 
 
 def will_follow(plan: Plan, position: PositionContacts) -> Condition:
@@ -58,8 +72,7 @@ def will_follow(plan: Plan, position: PositionContacts) -> Condition:
 
 
 def track_clear(plan: Plan, lever: LeverContacts) -> Condition:
-    sections = (plan.sections[name] for name in lever.sections)
-    return all_of(s.clear & (unworded(~s.clear) | s.settled) for s in sections)
+    return all_of(section.settled for section in plan.named(lever.sections))
 
 
 def _wire_detection(room: Room, lever: LeverContacts) -> None:
@@ -80,16 +93,22 @@ def _wire_detection(room: Room, lever: LeverContacts) -> None:
         contradicted = any_of(machine.lies(other) for machine in lever.machines)
         room.relay(position.rests, was(position.aimed) & at_rest & ~contradicted)
     room.relay(lever.detected, any_of(p.detected for p in lever.positions.values()))
-    completed = lever.detected & ~lever.moving
+    bolted = (position.bolted for position in lever.positions.values())
+    completed = any_of(lever.detected, bolted) & ~lever.moving
     room.latch(lever.incomplete, pick=lever.moving, drop=completed, retained=True)
 
 
 def _aiming(position: PositionContacts) -> Condition:
-    return position.drive | position.detected & ~position.lever.moving
+    at_rest_here = (position.detected | position.bolted) & ~position.lever.moving
+    return position.throwing | position.by_handle | at_rest_here
 
 
 def _wire_lever(room: Room, plan: Plan, lever: LeverContacts) -> None:
-    """PT-1, PT-2: a lever that cannot act is refused."""
+    """PT-1, PT-2: a lever that cannot act is refused.
+
+    SO5-9: that of an SO5 point is accepted without detection, as the step before local operation.
+    """
+    tc = TRUE if lever.so5 else lever.tc
     permitted = authority.over_lever(room, plan, lever)
     room.command(f"lever {lever.name} auto", lever, permitted)
     for position in lever.positions.values():
@@ -98,7 +117,7 @@ def _wire_lever(room: Room, plan: Plan, lever: LeverContacts) -> None:
             permitted,
             plan.station.in_service,
             free_to_lie(plan, position),
-            unworded(already_there) | may_throw(plan, lever, by_lever=True),
+            unworded(already_there) | ~was(lever.moving) & may_throw(plan, lever, lever.tb, tc),
         )
         room.command(f"lever {lever.name} {position.name}", lever, may_set)
         moved_off = given(f"lever {lever.name} auto") | _lever_moved_to(position.opposite)
@@ -116,9 +135,7 @@ def _wire_sealed_keys(room: Room, plan: Plan, lever: LeverContacts) -> None:
     permitted = authority.over_lever(room, plan, lever)
     room.relay(
         lever.thrown_by_lever,
-        any_of(
-            _lever_moved_to(p) & p.throwing & ~was(p.throwing) for p in lever.positions.values()
-        ),
+        any_of(p.by_lever & p.drive & ~was(p.drive) for p in lever.positions.values()),
     )
     keys = (("tb", lever.tb, lever.tb_lapsed), ("tc", lever.tc, lever.tc_lapsed))
     for key, in_force, lapsed in keys:
@@ -139,31 +156,46 @@ def _wire_throws(room: Room, plan: Plan, lever: LeverContacts) -> None:
         for m in lever.machines
     )
     room.relay(lever.powered, all_of(supplies))
-    for position in lever.positions.values():
-        other = position.opposite
-        # SCA-6: routes hold a derailer of regime J open, but only its lever opens it.
-        by_routes = FALSE if lever.of_regime_j else position.by_routes | position.by_exit_zones
-        room.relay(position.called, by_routes | position.by_regime)
-        may_follow = all_of(
-            unworded(position.called),
-            may_throw(plan, lever, by_lever=False),
-            ~lever.tcl,  # TCL-4
-            ~other.called & ~other.lever_set,
-            ~was(position.given_up),
-        )
-        room.relay(position.may_follow, may_follow)
-        by_lever = _lever_moved_to(position) & ~was(lever.moving)
-        room.latch(
-            position.throwing,
-            pick=position.may_follow | by_lever,
-            drop=position.detected | lever.timed_out,
-        )
-        room.relay(position.drive, position.throwing | position.by_handle)
+    positions = lever.positions.values()
+    for position in positions:
+        _wire_throw(room, plan, position)
         cut_off = lever.timed_out & was(position.drive) & ~position.detected
         room.latch(position.failed, pick=cut_off, drop=position.detected | lever.moving)
         room.latch(position.given_up, pick=cut_off, drop=~position.called | lever.moving)
-    room.relay(lever.moving, any_of(p.drive for p in lever.positions.values()))
-    room.timer(lever.timed_out, was(lever.moving), plan.timers.throw_timeout_s)
+    room.relay(lever.moving, any_of(p.throwing | p.by_handle for p in positions))
+    room.relay(lever.driven, any_of(p.drive for p in positions))
+    room.timer(lever.timed_out, was(lever.driven), plan.timers.throw_timeout_s)
+
+
+def _wire_throw(room: Room, plan: Plan, position: PositionContacts) -> None:
+    lever, other = position.lever, position.opposite
+    # Either the lever is at rest, or this very throw is waiting for the disk.
+    not_under_way = ~was(lever.moving) | unworded(was(position.throwing))
+    # SCA-6: routes hold a derailer of regime J open, but only its lever opens it.
+    by_routes = FALSE if lever.of_regime_j else position.by_routes | position.by_exit_zones
+    room.relay(position.called, by_routes | position.by_regime)
+    may_follow = all_of(
+        unworded(position.called),
+        not_under_way & may_throw(plan, lever, FALSE, FALSE),
+        ~lever.tcl,  # TCL-4
+        ~other.called & ~other.lever_set,
+        ~was(position.given_up),
+    )
+    room.relay(position.may_follow, may_follow)
+    still_waiting = was(position.by_lever) & ~was(position.drive) & position.lever_set
+    by_lever = all_of(
+        _lever_moved_to(position) & ~was(lever.moving) | still_waiting,
+        may_throw(plan, lever, lever.tb, lever.tc),
+        ~position.detected,
+    )
+    room.relay(position.by_lever, by_lever)
+    under_way = was(position.throwing & position.drive)
+    ended = position.detected | lever.timed_out
+    room.relay(
+        position.throwing, any_of(position.may_follow, position.by_lever, under_way) & ~ended
+    )
+    wanted = position.throwing | position.by_handle
+    room.relay(position.drive, once_stored(plan, wanted, position.drive))
 
 
 def _wire_machine(room: Room, lever: LeverContacts, machine: MachineContacts) -> None:
@@ -187,8 +219,7 @@ def _wire_machine(room: Room, lever: LeverContacts, machine: MachineContacts) ->
 
 
 def _why_driven(position: PositionContacts) -> Condition:
-    idle = f"no route or regime calls {position.words['what']} {position.name}"
-    called = Worded(unworded(position.called), "", idle, position.element)
+    called = position.says("not_called", unworded(position.called))
     return position.lever.moving | all_of(called, ~position.detected, position.may_follow)
 
 
@@ -199,6 +230,6 @@ def _wire_magnet(room: Room, plan: Plan, lever: LeverContacts, machine: MachineC
     for position in lever.positions.values():
         for route, need in plan.routes_needing[position]:
             if route.for_trains and need.role == "path" and need.name == machine.name:
-                needed.append(route.holding(need) & route.locked)
+                needed.append(route.locking(need))
                 needed.append(route.selected & position.rests)
     room.output(f"{machine.element}.magnet_on", any_of(needed) & ~lever.moving)

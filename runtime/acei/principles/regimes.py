@@ -1,6 +1,10 @@
-"""Regimes SP and Dis (TP-1, TP-2, SCA-7), and the indication of the regime in force."""
+"""Regimes SP and Dis (TP-1, TP-2, SCA-7), and the indication of the regime in force.
 
-from acei.logic.conditions import Condition, Worded, all_of, any_of, was
+SP is what holds when no other regime does. Dis is the step between SP and TP, in which the lines
+are held for left-hand running.
+"""
+
+from acei.logic.conditions import Condition, all_of, any_of, was
 from acei.principles import authority
 from acei.principles.plan import Plan
 from acei.principles.room import Room
@@ -9,8 +13,7 @@ from acei.principles.wires import given, provided
 
 def wire(room: Room, plan: Plan) -> None:
     station = plan.station
-    in_tp = "Dis cannot be removed while TP holds: give regime dis first"
-    may_take_back = authority.from_station() & Worded(~was(station.tp), "", in_tp, "station")
+    may_take_back = authority.from_station() & station.says("in_tp", ~was(station.tp))
     room.command("regime sp", station, may_take_back)
     if station.has_dis:
         _wire_dis(room, plan)
@@ -29,10 +32,8 @@ def _wire_dis(room: Room, plan: Plan) -> None:
     """TP-1. Leaving TP for Dis needs no condition (TP-2)."""
     station = plan.station
     left_running: list[Condition] = []
-    for name, line in plan.lines.items():
-        if plan.model.lines[name].reversible:
-            room.field_inputs(line.in_service, line.left_running)
-            room.output(f"{line.element}.direction_free", ~station.dis & ~station.state_lost)
+    for line in plan.lines.values():
+        if line.reversible:
             left_running += line.in_service, line.left_running
     remote = any_of(was(remote.called) for remote in plan.regimes.values())
     may_enter = all_of(station.in_service, ~remote, left_running)

@@ -1,6 +1,10 @@
-"""SCA: regimes J and J-DL, their boundary and their derailers (circular of 1997)."""
+"""SCA: regimes J and J-DL, their boundary and their derailers (circular of 1997).
 
-from acei.logic.conditions import FALSE, TRUE, Condition, Contact, Worded, all_of, any_of, was
+A remote regime first throws its boundary to where it cuts off the sidings. Once all of that is
+detected, the regime is established, locks the boundary, and hands the zone to the DCO.
+"""
+
+from acei.logic.conditions import FALSE, TRUE, Condition, Contact, all_of, any_of, was
 from acei.principles import authority
 from acei.principles.contacts.levers import PositionContacts
 from acei.principles.contacts.station import RemoteContacts
@@ -30,9 +34,8 @@ def proved_passable(position: PositionContacts, excused: Condition = FALSE) -> C
     lever = position.lever
     if not lever.of_regime_j:
         return position.proved | excused
-    unheld = f"derailer {lever.name} is not held open by its lever"
     still_set = was(position.lever_set) & ~given(f"lever {lever.name} auto")
-    by_lever = Worded(still_set, "", unheld, lever.element, f"lever {lever.name} open", TRUE)
+    by_lever = position.says("not_held_open", still_set, TRUE)
     return (position.proved | excused) & by_lever
 
 

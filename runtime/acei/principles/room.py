@@ -7,9 +7,9 @@ from acei.interlocking.commands import VERBS, Command
 from acei.interlocking.definition import Interlocking, Reading, accepted, alarm_relay, bad_quality
 from acei.interlocking.tags import TAG_KINDS, Tag, Value, parse_tag
 from acei.logic.builder import Builder
-from acei.logic.conditions import FALSE, Condition, Constant, Worded
+from acei.logic.conditions import FALSE, Condition, Constant
 from acei.principles.duties import duties_of
-from acei.principles.wires import Element, name_of
+from acei.principles.wires import Element, name_of, worded
 from acei.station.model import Station
 from acei.station.routes import Route
 
@@ -20,6 +20,7 @@ class Room:
         self.explanations: dict[str, Condition] = {}
         self._station = station
         self._tracks = tracks
+        self._captions = {f"track.{track.name}": track.caption for track in station.main_tracks}
         self._builder = Builder()
         self._tags: dict[str, Tag] = {}
         self._readings: dict[str, Reading] = {}
@@ -46,6 +47,14 @@ class Room:
     def timer(self, contact: Condition, running: Condition, seconds: float) -> None:
         self._builder.timer(name_of(contact), running, seconds)
 
+    def delayed(self, owner: Condition, running: Condition, seconds: float) -> Condition:
+        """A timer that serves one relay, and is named after it."""
+        return self._builder.timer(f"{name_of(owner)}.delay", running, seconds)
+
+    def passed_on(self, taker: Condition, turn: Condition) -> Condition:
+        """A turn that is left for others where `taker` has not taken it."""
+        return self._builder.relay(f"{name_of(taker)}.turn_left", turn & ~taker)
+
     def input(self, contact: Condition) -> None:
         """An input that is no tag."""
         self._builder.input(name_of(contact))
@@ -59,10 +68,8 @@ class Room:
         """FS-1: the input reads false only because it has bad quality."""
         tag = name_of(field_input)
         element = tag.rpartition(".")[0]
-        sentence = f"{tag} has bad quality"
-        return Worded(
-            self._builder.input(bad_quality(tag)), sentence, "", element, "check its device"
-        )
+        bad = self._builder.input(bad_quality(tag))
+        return worded("input", "bad", bad, element, words={"tag": tag})
 
     def reported_false(self, field_input: Condition) -> Condition:
         """The field really says so. A silent device has an alarm of its own."""
@@ -98,6 +105,7 @@ class Room:
         severity, text_en, text_it, _ = ALARM_KINDS[kind][cause]
         alarm = f"{about.element}.{cause}"
         track = self._tracks.get(about.element, "")
+        name = self._captions.get(about.element, name)
         texts = text_en.format(name), text_it.format(name)
         self._alarms[alarm] = AlarmSpec(alarm, severity, about.element, track, *texts)
         self._builder.relay(alarm_relay(alarm), condition)

@@ -1,12 +1,17 @@
-"""RT-5, RT-6, RT-11: a route is commanded, registers and locks."""
+"""RT-5, RT-6, RT-11: a route is commanded, registers and locks.
+
+A route *registers* when nothing that it needs is held against it. From then on it holds its
+sections, its levers and its flank signals against other routes, and it calls its points. It *locks*
+when its track is clear and those points have come to rest, and from then on they cannot move.
+"""
 
 from collections.abc import Iterator
 
 from acei.logic.conditions import TRUE, Condition, all_of, any_of, unworded, was
-from acei.principles import authority, exit_zones, flank_exclusion, points
+from acei.principles import authority, exit_zones, flank_exclusion, lines, points
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.sections import SectionContacts
-from acei.principles.locking import free_of_exit_zones, free_to_lie
+from acei.principles.locking import flank_track_clear, free_of_exit_zones, free_to_lie
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.wires import provided
@@ -20,8 +25,9 @@ def wire(room: Room, plan: Plan) -> None:
         exit_zone = plan.exit_of(route)
         room.relay(route.active, any_of(route.holds))
         room.relay(route.whole, all_of(route.holds, exit_zone.held if exit_zone else TRUE))
+        room.relay(route.path_clear, all_of(s.settled for s in must_be_clear(plan, route)))
         room.relay(route.may_lock, unworded(route.whole) & may_lock(plan, route))
-        locking = route.may_lock | route.calling_on  # SG-3
+        locking = route.may_lock | route.call_on_given  # SG-3
         room.latch(route.locked, pick=locking, drop=~route.active, retained=True)
         states = {
             "clear": route.clear,
@@ -39,6 +45,7 @@ def may_command(plan: Plan, route: RouteContacts) -> Condition:
         plan.station.in_service,
         provided(was(route.active), was(route.whole) & ~was(route.entered)),
         provided(~was(route.active), all_of(may_register(plan, route))),
+        exit_zones.may_take_over(plan, route),
     )
 
 
@@ -54,19 +61,23 @@ def may_register(plan: Plan, route: RouteContacts) -> Iterator[Condition]:
         yield flank_exclusion.unless_excluded(position, free)
     for section in plan.path(route):
         yield ~was(section.routed) & free_of_exit_zones(plan, section, taken_over)
+        yield ~was(section.kept_clear)
+    for section in plan.foul_of[route]:
+        yield ~was(section.routed)
     for signal in signals_at_danger(path):
         yield ~was(plan.signals[signal].routed)
-    yield ~was(plan.signals[route.row.origin].held_at_danger)
+    yield ~was(plan.origin(route).held_at_danger)
     yield exit_zones.available(plan, route)
-    yield exit_zones.may_take_over(plan, route)
+    yield lines.unopposed(plan, route)
 
 
 def may_lock(plan: Plan, route: RouteContacts) -> Condition:
-    """RT-6: path and exit zone are clear, and the points have finished moving."""
+    """RT-6: path, flanks and exit zone are clear, and the points have finished moving."""
     path, exit_zone = route.row.path, plan.exit_of(route)
     return all_of(
         plan.station.in_service,
-        (section.clear for section in must_be_clear(plan, route)),
+        route.path_clear,
+        flank_track_clear(plan, route),
         (points.ready(p, route.for_shunting) for p in plan.positions(path.settings)),
         (
             flank_exclusion.unless_excluded(p, points.ready(p, route.for_shunting))
@@ -77,5 +88,8 @@ def may_lock(plan: Plan, route: RouteContacts) -> Condition:
 
 
 def must_be_clear(plan: Plan, route: RouteContacts) -> list[SectionContacts]:
-    """RT-11: a shunt route's last section may be occupied."""
-    return plan.path(route) if route.for_trains else plan.path(route)[:-1]
+    """RT-11: a shunt route's last section may be occupied, if its vehicles must be in line."""
+    sections = plan.path(route)
+    if route.for_shunting and sections and sections[-1].plain:
+        sections.pop()
+    return sections

@@ -1,36 +1,36 @@
-"""What `why` says a locked route is waiting for. None of this is evaluated by the logic."""
+"""What `why` says a route is waiting for. None of this is evaluated by the logic."""
 
 from itertools import pairwise
 
-from acei.logic.conditions import TRUE, Condition, Worded, all_of, any_of
+from acei.logic.conditions import FALSE, TRUE, Condition, all_of, any_of
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.route_setting import may_command
+from acei.principles.wires import provided
 
 
 def wire(room: Room, plan: Plan) -> None:
     for route in plan.routes.values():
         route.waiting = any_of(_before_the_train(plan, route), _behind_the_train(plan, route))
-        unlocked = Worded(
-            route.active & ~route.locked, "it is not locked yet", "", detail=route.may_lock
-        )
-        room.explanations[f"{route.element}.state"] = unlocked | route.waiting
+    for route in plan.routes.values():
+        unlocked = route.says("not_locked", route.active & ~route.locked, route.may_lock)
+        unsettable = ~provided(~route.active, may_command(plan, route) & route.path_clear)
+        room.explanations[f"{route.element}.state"] = any_of(unlocked, route.waiting, unsettable)
 
 
 def _before_the_train(plan: Plan, route: RouteContacts) -> Condition:
-    signal = plan.signals[route.row.origin]
-    unused = route.locked & ~route.entered
-    wait = f"wait up to {plan.timers.approach_release_s:g} s"
-    approach = plan.approach(route)
-    states = (
-        (~route.cancelled, "no train has used it yet", f"cancel {route.name}"),
-        (route.cancelled & ~signal.tl, "it is approach-locked", f"tl {signal.name}, then {wait}"),
-        (route.cancelled & signal.tl, "its time release is running", wait),
-    )
-    detail = TRUE if approach is None else approach.clear
+    signal, seconds = plan.origin(route), f"{plan.timers.approach_release_s:g}"
+    timing = signal.tl | route.lapsing
+    states = {
+        "not_used": (~route.cancelled, TRUE),
+        "awaits_tl": (route.cancelled & ~timing, signal.approached),
+        "awaits_time": (route.cancelled & timing & ~signal.time_released, TRUE),
+        "awaits_empty": (route.cancelled & signal.time_released, route.path_clear),
+    }
     return any_of(
-        Worded(unused & state, f"route {route.name}: {text}", "", route.element, remedy, detail)
-        for state, text, remedy in states
+        route.says(reason, route.locked & ~route.entered & state, detail, seconds=seconds)
+        for reason, (state, detail) in states.items()
     )
 
 
@@ -38,21 +38,21 @@ def _behind_the_train(plan: Plan, route: RouteContacts) -> Condition:
     """The rearmost section still locked, and what it lacks."""
     sections = plan.path(route)
     if not sections:
-        return ~TRUE
+        return FALSE
     lacks = [
-        all_of(behind.clear, behind.settled, plan.passage(behind, ahead).gone)
+        all_of(behind.settled, plan.passage(behind, ahead).completed)
         for behind, ahead in pairwise(sections)
     ]
     lacks.append(sections[-1].clear & (route.treadle_passed if route.main_line else TRUE))
     rearmost = [route.holds[0], *(hold & ~behind for behind, hold in pairwise(route.holds))]
-    return any_of(
-        Worded(
+    waits = (
+        route.says(
+            "awaits_train",
             route.entered & held,
-            f"route {route.name} waits for the train to leave section {section.name}",
-            "",
-            section.element,
-            f"or tabulate {section.name}, then {'trcb' if section.axle_counter else 'tld'}",
             lack,
+            section=section.name,
+            key="trcb" if section.axle_counter else "tld",
         )
         for section, held, lack in zip(sections, rearmost, lacks, strict=True)
     )
+    return any_of(waits, route.says("shelters", route.sheltering, TRUE, section=sections[-1].name))

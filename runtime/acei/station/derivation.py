@@ -32,8 +32,8 @@ def _route(station: Station, name: str, path: Path) -> Route:
     beyond = Zone()
     if path.kind == "train" and path.destination in station.signals:
         beyond = exit_track(station, path.destination, path.settings, path.sections)
-    search = FlankSearch(station, path.origin, path.destination, path.settings + beyond.settings)
-    flanks = search.protecting(path.settings)
-    exit_zone = Zone(beyond.sections, beyond.settings, search.protecting(beyond.settings))
-    path_zone = Zone(path.sections, path.settings, flanks)
+    zones = Zone(path.sections, path.settings), beyond
+    search = FlankSearch(station, path.origin, path.destination, zones)
+    path_zone = Zone(path.sections, path.settings, search.flanks(0))
+    exit_zone = Zone(beyond.sections, beyond.settings, search.flanks(1))
     return Route(name, path.origin, path.destination, path.kind, path_zone, exit_zone)

@@ -53,6 +53,7 @@ class ExitZone:
     # For each onward route that needs one of its levers the other way, the zone that replaces it.
     replaced: dict[str, "ExitZone"] = field(default_factory=dict)
     laid_for: list[str] = field(default_factory=list)  # the onward routes that call for this one
+    beside: dict[str, bool] = field(default_factory=dict)  # see FlankSearch.between
 
     def agrees_with(self, station: Station, path: Zone) -> bool:
         needed = lever_positions(station, path)
@@ -107,10 +108,10 @@ class ExitZones:
         before = (s for s in old.zone.settings if section_of(station, s.name) in kept)
         track = exit_track(station, signal, (*before, *onward.path.settings))
         needed = (*onward.exit.flanks, *onward.path.flanks, *onward.exit.settings)
-        search = FlankSearch(station, signal, signal, track.settings, needed + onward.path.settings)
-        flanks = search.protecting(track.settings)
+        search = FlankSearch(station, signal, signal, [track], needed + onward.path.settings)
         new = old.replaced[onward.id] = self._find(
-            signal, Zone(track.sections, track.settings, flanks)
+            signal, Zone(track.sections, track.settings, search.flanks(0))
         )
+        new.beside |= search.between(0)
         if onward.id not in new.laid_for:
             new.laid_for.append(onward.id)

@@ -1,12 +1,14 @@
 """What a row of the control table needs of each lever, and for how long."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from acei.station.flanks import FlankSearch
 from acei.station.model import Station
+from acei.station.plain_track import survey
 from acei.station.routes import Route, Setting, Zone
-from acei.station.walks import section_of, walk
+from acei.station.walks import approach_section, section_of, walk
 
 
 class Need(NamedTuple):
@@ -18,17 +20,15 @@ class Need(NamedTuple):
     sections: tuple[int, ...]  # by index in the path; it is held until all of them are free
 
 
-def path_needs(station: Station, route: Route) -> list[Need]:
+def path_needs(station: Station, route: Route, search: FlankSearch | None = None) -> list[Need]:
     """What the graph does not tie to one of the row's sections is held to the end."""
     end = max(len(route.path.sections) - 1, 0)
     index = {section: number for number, section in enumerate(route.path.sections)}
-    run_over = route.path.settings + route.exit.settings
-    search = FlankSearch(station, route.origin, route.destination, run_over, route.path.flanks)
     own = {s: index.get(section_of(station, s.name), end) for s in route.path.settings}
     needed_by = {setting: {number} for setting, number in own.items()}
-    for setting, number in own.items():
-        for flank in search.from_point(setting):
-            needed_by.setdefault(flank, set()).add(number)
+    for exposure in (search or FlankSearch.of_row(station, route)).exposures[0]:
+        for flank in exposure.protections:
+            needed_by.setdefault(flank, set()).add(index.get(exposure.section, end))
 
     listed = {*route.path.settings, *route.path.flanks}
 
@@ -69,6 +69,19 @@ def lever_positions(station: Station, zone: Zone) -> set[tuple[str, str]]:
     """The levers that a zone holds. A derailer of regime J is not held as a flank (SCA-4)."""
     held = (f for f in zone.flanks if f.position != "danger" and f.name not in station.j_derailers)
     return {(station.levers[name].name, position) for name, position in (*zone.settings, *held)}
+
+
+def foul_sections(station: Station, zone: Zone, own: Iterable[str]) -> list[str]:
+    """RT-3: the sections from which a vehicle may foul a zone, but for the movement's own."""
+    fouling = (name for section in zone.sections for name in survey(station).fouled_by[section])
+    left_out = {*zone.sections, *own}
+    return [name for name in dict.fromkeys(fouling) if name not in left_out]
+
+
+def own_sections(station: Station, route: Route) -> tuple[str, ...]:
+    """Where a route's own train stands or runs."""
+    rear = approach_section(station, route.origin)
+    return (*filter(None, [rear]), *route.path.sections, *route.exit.sections)
 
 
 def signals_at_danger(zone: Zone) -> list[str]:

@@ -1,9 +1,10 @@
 """Walks along the track graph, in terms of sections."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from acei.station.model import Station
+from acei.station.routes import Setting
 from acei.station.track import Place
 
 
@@ -44,6 +45,21 @@ def walk(
         yield Step("section", station.points[end.name].section)
         yield Step("point", end.name, position)
         place = ways[position]
+
+
+def facing_points(station: Station, signal: str, settings: Iterable[Setting]) -> list[Setting]:
+    """Those of a path's points at which a movement from the signal could go either way."""
+    positions = dict(settings)
+    facing = []
+
+    def choose(point: str) -> str:
+        facing.append(point)
+        return positions.get(point, "normal")
+
+    for step in walk(station, station.track.past("signal", signal), choose):
+        if step.kind == "point" and step.name not in positions:
+            break
+    return [Setting(point, positions[point]) for point in facing if point in positions]
 
 
 def first_section(station: Station, place: Place) -> str | None:

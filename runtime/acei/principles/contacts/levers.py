@@ -1,20 +1,23 @@
 """The contacts of a lever, of its two positions, and of each point or derailer that it moves."""
 
-from acei.logic.conditions import Condition, Contact, Worded
-from acei.principles.wires import Element, Wire, provided
+from acei.logic.conditions import Condition, Contact
+from acei.principles.wires import Element, Wire, provided, worded
 from acei.station.model import OPPOSITE, Lever, Station
 
 
 class MachineContacts(Element):
     """One point or derailer, as the field sees it."""
 
-    ist_closed = Wire("", "the breaker (IST) of {what} is open", "close it")
-    magnet_locked = Wire("", "the magnet of {what} is not locked")
-    oil_ok = Wire("", "the oil level of {what} is low")
-    supply_ok = Wire("", "{what} has no 144 V supply")
-    imd_closed = Wire("", "an IMD breaker of {what} is open", "close it")
-    key_in_tch = Wire("", "the key of {what} is out of Tch", "return it")
-    key_turned = Wire("the key of {what} is turned in TchMm", "")
+    subject = "machine"
+
+    ist_closed = Wire()
+    magnet_locked = Wire()
+    hand_lever_in = Wire()
+    oil_ok = Wire()
+    supply_ok = Wire()
+    imd_closed = Wire()
+    key_in_tch = Wire()
+    key_turned = Wire()
     key_waiting = Wire()
     tch_sealed = Wire()
     tchmm_sealed = Wire()
@@ -34,32 +37,39 @@ class MachineContacts(Element):
     def field(self, part: str, position: str) -> Condition:
         """The input `detected_normal`, `frog_reverse` and so on."""
         tag = f"{self.prefix}.{part}_{position}"
-        return Worded(Contact(tag), f"{tag} is true", f"{tag} is false", self.element)
+        return worded("input", "value", Contact(tag), self.element, words={"tag": tag})
 
     def lies(self, position: str) -> Condition:
-        what = self.words["what"]
-        true, false = f"{what} is detected {position}", f"{what} is not detected {position}"
-        return Worded(Contact(f"{self.prefix}.lies_{position}"), true, false, self.element)
+        """It is detected so at the desk."""
+        return self.says("lies", Contact(f"{self.prefix}.lies_{position}"), position=position)
+
+    def bolted(self, position: str) -> Condition:
+        """SO5-7: it is mechanically locked so, whether or not the desk has detection."""
+        return Contact(f"{self.prefix}.bolted_{position}")
 
 
 class PositionContacts(Element):
     """One of a lever's two end positions."""
 
+    subject = "position"
+
     detected = Wire()
+    bolted = Wire(fitted="so5")
     proved = Wire()  # detected, at rest and under central working
     aimed = Wire()  # last detected here, or last thrown this way
-    rests = Wire("", "{what} does not lie {position} yet", detail="obstacles")
-    lever_set = Wire("{what} is held {position} by its lever", "", "lever {name} auto")
+    rests = Wire(detail="obstacles")
+    lever_set = Wire()
     by_routes = Wire()
     by_exit_zones = Wire()
     by_regime = Wire()  # J, J-DL or a selected main-line route
     called = Wire()
     may_follow = Wire()
-    throwing = Wire()
+    by_lever = Wire()
     by_handle = Wire(fitted="so5")
+    throwing = Wire()  # from the desk; it drives once the state is stored
     drive = Wire()
     failed = Wire()
-    given_up = Wire("the throw of {what} to {position} failed", "", "lever {name} {position}")
+    given_up = Wire()
 
     def __init__(self, lever: "LeverContacts", position: str) -> None:
         super().__init__(
@@ -78,28 +88,32 @@ class PositionContacts(Element):
         """For explanations: why it is not here yet."""
         moving = self.lever.moving
         if self.lever.of_regime_j and self.name == "open":
-            remedy = f"lever {self.lever.name} open"
-            return moving | Worded(~moving, "only its lever opens it", "", self.element, remedy)
+            return moving | self.says("by_lever_only", ~moving)
         return ~moving & provided(~moving, self.may_follow)
 
 
 class LeverContacts(Element):
+    subject = "lever"
+
     locked = Wire()
-    detected = Wire("", "{what} has no detection", "tc {name}, then its lever")
-    moving = Wire("{what} is moving", "")
-    incomplete = Wire("the last throw of {what} was not completed", "", "tc {name}, then its lever")
+    detected = Wire()
+    moving = Wire()  # or about to
+    driven = Wire()
+    incomplete = Wire()
     timed_out = Wire()
     powered = Wire()
     thrown_by_lever = Wire()
-    tb = Wire("", "")
-    tc = Wire("", "")
+    tb = Wire()
+    tc = Wire()
     tb_lapsed = Wire()
     tc_lapsed = Wire()
-    te = Wire("Te is on for {what}", "")
-    tcl = Wire("Tcl is on for {what}", "", "tcl {name} off", fitted="has_tcl")
+    te = Wire()
+    tcl = Wire(fitted="has_tcl")
     flank_lacking = Wire()
-    md = Wire("MD is on for {what}", "", "md {name} off")
-    local = Wire("{what} is under local operation", "", fitted="so5")
+    md = Wire()
+    tch_release = Wire()
+    hand = Wire()
+    local = Wire(fitted="has_local")
     handle_cut_off = Wire()
 
     def __init__(self, station: Station, lever: Lever) -> None:
@@ -112,6 +126,7 @@ class LeverContacts(Element):
         self.sections = lever.sections
         self.has_tcl = lever.tcl
         self.so5 = lever.name in station.points and station.points[lever.name].so5
+        self.has_local = self.so5 or lever.kind == "derailer"
         self.of_regime_j = lever.name in station.j_derailers
         self.machines = [MachineContacts(station, lever.kind, name) for name in lever.members]
         self.positions = {name: PositionContacts(self, name) for name in lever.positions}

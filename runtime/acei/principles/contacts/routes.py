@@ -1,6 +1,6 @@
 """The contacts of a route, and of the exit zone beyond a signal."""
 
-from acei.logic.conditions import TRUE, Condition, Contact, Worded, any_of
+from acei.logic.conditions import FALSE, TRUE, Condition, Contact, any_of
 from acei.principles.wires import Element, Wire, given
 from acei.station.exit_zones import ExitZone
 from acei.station.needs import Need
@@ -8,62 +8,107 @@ from acei.station.routes import Route
 
 
 class RouteContacts(Element):
-    active = Wire("route {name} is set", "route {name} is not set")
-    whole = Wire("", "route {name} is partly released", "tabulate and tld each section left")
+    subject = "route"
+
+    # Setting it
+    active = Wire()  # it holds some section
+    whole = Wire()  # it holds them all, and its exit zone
+    path_clear = Wire()
     may_lock = Wire()
-    locked = Wire("", "route {name} is not locked yet", detail="may_lock")
-    commanded = Wire("", "route {name} has lost its command", "route {name}")
+    locked = Wire(detail="may_lock")
+    # Signalling it
+    commanded = Wire()
     proved = Wire()
-    clear = Wire()
-    cleared = Wire()  # the signal has cleared under the present command
-    calling_on = Wire(fitted="for_trains")  # the key is accepted for it, in this scan
-    calling = Wire(fitted="for_trains")
-    shown = Wire()  # a driver may have seen the signal off
+    may_clear = Wire()
+    clear = Wire()  # its signal is clear
+    command_used = Wire()  # the signal has cleared under the present command
+    call_on_given = Wire(fitted="for_trains")  # in this scan
+    called_on = Wire(fitted="for_trains")  # the key is in force
+    may_call = Wire(fitted="for_trains")
+    calling = Wire(fitted="for_trains")  # its calling-on light is lit
+    shown = Wire()  # a driver may have seen the signal clear or calling
+    # The train
     entering = Wire()
-    entered = Wire("a train has entered route {name}", "", "let it pass, or tabulate and tld")
-    onto_vehicles = Wire(fitted="may_meet_vehicles")  # the last section was occupied already
-    reached = Wire()  # the train has come to the last section
-    tail_in = Wire()  # and, in a route of one section, has left the approach
-    cancelled = Wire("route {name} is cancelled", "", "route {name}")
+    entered = Wire()  # by the look of its first section
+    came = Wire()  # and that was no flicker: a train may really have passed the signal
+    onto_vehicles = Wire(fitted="has_sections")  # the last section was occupied already
+    reached = Wire()  # the train has come to the end of the route
+    train_in = Wire()  # in a short route: no train is still to come on the aspect
+    running = Wire()  # a train may be running up to the destination
+    divided = Wire()  # a part of the train has set back
+    rest_stands = Wire()
+    sheltering = Wire(fitted="ends_exposed")  # the flanks of a train that stands at its end
+    rear_empty = Wire()
+    empty = Wire()  # all that it still holds has settled
+    quitted = Wire()  # the train has been seen to leave, by either end
+    deserted = Wire()  # empty for longer than a vehicle can be missed
+    abandoned = Wire()
+    # Cancelling it
+    disturbed = Wire()
+    unwatched = Wire()
+    cancelled = Wire()
+    lapsing = Wire()  # its time release runs without Tl
     freed = Wire()  # all at once, in this scan
     guarded = Wire()  # against TlD
-    selected = Wire("", "route {name} is not selected", "select {name} on", fitted="main_line")
-    auto_command = Wire(fitted="main_line")
+    runs_away = Wire()  # a train passes its signal at danger, and the points lie this way
+    # Regime TP and block signals
+    selected = Wire(fitted="main_line")
+    auto_command = Wire(fitted="by_itself")
     automatic = Wire(fitted="main_line")
+    withdrawn = Wire(fitted="main_line")
     treadle = Wire()
-    treadle_passed = Wire("", "no train has passed the treadle of route {name}", fitted="main_line")
+    treadle_passed = Wire(fitted="main_line")
+    on_p = Wire(fitted="main_line")
 
-    def __init__(self, route: Route, needs: list[Need], main_line: bool) -> None:
-        super().__init__(f"route.{route.id}", f"route.{route.id}", name=route.id)
+    def __init__(self, route: Route, needs: list[Need], main_line: bool, block: bool) -> None:
+        element = f"route.{route.id}"
+        super().__init__(element, element, name=route.id, origin=route.origin)
         self.row = route
         self.name = route.id
         self.needs = needs
         self.main_line = main_line
+        self.by_itself = main_line or block
         self.for_trains = route.kind == "train"
         self.for_shunting = not self.for_trains
-        self.may_meet_vehicles = len(route.path.sections) > (1 if self.for_trains else 0)
+        self.has_sections = bool(route.path.sections)
         # One for each section of the path. An engineer's row with no section still has one.
         count = max(len(route.path.sections), 1)
         self.holds = [Contact(f"{self.prefix}.holds{number}") for number in range(count)]
+        self.ends_exposed = self.has_sections and any(map(self._shelters_the_end, needs))
         self.command = given(f"route {route.id}") | self.auto_command
         self.waiting: Condition = TRUE  # what its release waits for; explained, never evaluated
         # Fills the blank in "point 02 is {} normal by route S1-S3".
-        self.stage = Worded(self.locked, "locked", "held", remedy=f"cancel {route.id}", detail=TRUE)
+        self.stage = self.says("stage", self.locked | self.sheltering, TRUE)
 
     def holding(self, need: Need) -> Condition:
+        return any_of(self._holds_for(need), self._sheltering(need))
+
+    def locking(self, need: Need) -> Condition:
+        return self._holds_for(need) & self.locked | self._sheltering(need)
+
+    def _holds_for(self, need: Need) -> Condition:
         return any_of(self.holds[number] for number in need.sections)
+
+    def _sheltering(self, need: Need) -> Condition:
+        return self.sheltering if self._shelters_the_end(need) else FALSE
+
+    def _shelters_the_end(self, need: Need) -> bool:
+        return need.role == "flank" and len(self.holds) - 1 in need.sections
 
 
 class ExitZoneContacts(Element):
+    subject = "exit_zone"
+
     held = Wire()
-    locked = Wire("", "an onward route is moving the exit zone", detail="ready")
+    locked = Wire(detail="ready")
     laid = Wire()  # by an onward route that is set
     fits = Wire()  # nothing else holds its track against it
     ready = Wire()  # its points have finished moving
+    clear = Wire()  # with the track on its flanks
 
     def __init__(self, exit_zone: ExitZone) -> None:
         signal = exit_zone.destination
-        super().__init__(f"exit.{signal}.{exit_zone.number}", f"signal.{signal}")
+        super().__init__(f"exit.{signal}.{exit_zone.number}", f"signal.{signal}", name=signal)
         self.layout = exit_zone
         self.zone = exit_zone.zone
 
@@ -71,17 +116,23 @@ class ExitZoneContacts(Element):
 class ExitContacts(Element):
     """Whichever exit zone is in force beyond a signal."""
 
+    subject = "exit"
+
     wanted = Wire()  # a route to the signal holds its last section
     wanted_locked = Wire()
-    held = Wire("", "the exit zone beyond {name} has been released")
+    occupied = Wire()
+    overrun = Wire()
+    guarded = Wire()  # a train may need it as it lies
+    held = Wire()
     may_lock = Wire()
-    detected = Wire()
     proved = Wire()
     swinging = Wire()  # an onward route is moving it
     swing_overdue = Wire()
     resetting = Wire()
+    endangered = Wire()
 
     def __init__(self, destination: str) -> None:
         super().__init__(f"exit.{destination}", f"signal.{destination}", name=destination)
+        self.name = destination
         self.zones: list[ExitZoneContacts] = []
         self.routes: list[RouteContacts] = []

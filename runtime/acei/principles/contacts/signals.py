@@ -5,34 +5,51 @@ from acei.station.model import Signal
 
 
 class SignalContacts(Element):
-    lamp_ok = Wire(
-        "",
-        "signal {name} is dark",
-        "repair its lamp",
-        silent="the lamp proving of signal {name} has bad quality",
-    )
+    subject = "signal"
+
+    lamp_ok = Wire()
     aspect_ok = Wire()
     routed = Wire()  # a route from it holds its first section
     held_at_danger = Wire()
-    stopped = Wire()
+    stopped = Wire()  # by `stop`, in this scan
     stopping = Wire()  # by `stop` or `call_on`, in this scan
-    proceed = Wire("signal {name} is clear", "signal {name} is at danger", "stop {name}")
+    barred = Wire(fitted="by_itself")  # by a `stop` that has not been lifted
+    lifted = Wire(fitted="by_itself")  # in this scan
+    proceed = Wire()
     dark = Wire()
-    call_on = Wire("the calling-on light of {name} is lit", "")
+    call_on = Wire(fitted="main")
     call_on_lapsed = Wire()
+    shunt_lapsed = Wire()
+    near = Wire()  # something is on its approach track
+    approached = Wire()  # or is coming along the routes in rear
+    vanished = Wire()  # from the approach, and not seen beyond the signal
+    vanished_long = Wire()
     tl = Wire()
     time_released = Wire()
     long_at_danger = Wire()  # for the approach release time, with a route set
+    passing = Wire()  # at danger, in this scan
+    passed = Wire()
+    backed = Wire()  # the train in the section in rear of it has its back to it
+    opposed = Wire()  # a train is coming up to it, or may be waiting at it
+    p_lit = Wire(fitted="main_line")
     wrong_aspect = Wire()
-    extinguish = Wire(
-        "signal {name} is extinguished",
-        "signal {name} is not extinguished",
-        "repair it, then relight {name}",
-        fitted="main_line",
-    )
+    extinguish = Wire(fitted="main_line")
 
-    def __init__(self, signal: Signal, main_line: bool) -> None:
-        super().__init__(f"signal.{signal.name}", f"signal.{signal.name}", name=signal.name)
+    def __init__(self, signal: Signal, main_line: bool, unseen_s: float) -> None:
+        element = f"signal.{signal.name}"
+        super().__init__(element, element, name=signal.name, unseen_s=f"{unseen_s:.0f}")
         self.name = signal.name
-        self.main, self.shunt = signal.main, signal.shunt
+        self.main, self.shunt, self.automatic = signal.main, signal.shunt, signal.automatic
         self.main_line = main_line
+        self.by_itself = main_line or signal.automatic  # it can clear with no operator
+        self.unseen_s = unseen_s  # how long the section beyond it can miss a vehicle
+
+
+class DistantContacts(Element):
+    subject = "signal"
+
+    lamp_ok = Wire()
+    dark = Wire()
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"signal.{name}", f"signal.{name}", name=name)

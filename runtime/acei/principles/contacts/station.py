@@ -2,21 +2,26 @@
 
 from acei.principles.wires import Element, Wire
 from acei.station.model import MainTrack, RemoteRegime, Station
+from acei.station.plain_track import entry_track
 
 
 class StationContacts(Element):
+    subject = "station"
+
     power_ok = Wire()
     running = Wire()  # always up, so `was` of it is false in the first scan only
-    hold_over = Wire("", "the start-up hold is still running", "wait for it to end")
-    state_lost = Wire("retained state was lost", "", "resume")
+    hold_over = Wire()
+    state_lost = Wire()
+    state_secured = Wire()  # an input: the retained state of the previous scan is stored
     in_service = Wire()
-    tabulated = Wire("", "no section is selected", "tabulate one")
-    selection_lapsed = Wire("the selection has lapsed", "", "tabulate again")
+    tabulated = Wire()
+    selection_lapsed = Wire()
     selection_spent = Wire()
     tabulating = Wire()
-    dis = Wire("regime Dis is in force", "regime Dis is not in force", fitted="has_dis")
-    tp = Wire("regime TP is in force", "regime TP is not in force", fitted="has_tp")
-    inhibit = Wire("the neighbour's inhibit lever is on", "", "inhibit off")
+    dis = Wire(fitted="has_dis")
+    tp = Wire(fitted="has_tp")
+    tp_stored = Wire()
+    inhibit = Wire()
 
     def __init__(self, station: Station) -> None:
         super().__init__("station", "station")
@@ -25,8 +30,10 @@ class StationContacts(Element):
 
 
 class RemoteContacts(Element):
-    called = Wire("regime {name} is called or in force", "", "regime sp")
-    established = Wire("regime {name} is in force", "regime {name} is not in force")
+    subject = "regime"
+
+    called = Wire()
+    established = Wire()
 
     def __init__(self, name: str, regime: RemoteRegime) -> None:
         super().__init__(f"regime.{name}", "station", name=name.upper())
@@ -35,25 +42,38 @@ class RemoteContacts(Element):
 
 
 class LineContacts(Element):
-    block_clear = Wire("the block to {name} is clear", "the block to {name} is not clear")
-    announce = Wire()
-    in_service = Wire("", "the track to {name} is out of service")
-    left_running = Wire("", "the track to {name} is not set for left-hand running")
+    subject = "line"
 
-    def __init__(self, name: str) -> None:
+    block_clear = Wire()
+    announce = Wire()
+    in_service = Wire()
+    left_running = Wire()
+    train_due = Wire(fitted="entry")
+    train_overdue = Wire()
+    outward = Wire(fitted="entry")  # whatever is on its entry track went out from the station
+
+    def __init__(self, station: Station, name: str) -> None:
         super().__init__(f"line.{name}", f"line.{name}", name=name)
+        self.name = name
+        self.reversible = station.lines[name].reversible
+        self.entry = entry_track(station, name)
 
 
 class CrossingContacts(Element):
-    closed = Wire("level crossing {name} is closed", "level crossing {name} is not closed")
+    subject = "crossing"
+
+    closed = Wire()
     keep_open = Wire()
     overdue = Wire()
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, sections: tuple[str, ...]) -> None:
         super().__init__(f"crossing.{name}", f"crossing.{name}", name=name)
+        self.sections = sections
 
 
 class TrackContacts(Element):
+    subject = "track"
+
     silent = Wire()  # the announcement has been seen off, so its next rise is a train
     announced = Wire()
     first_waiting = Wire()
@@ -61,6 +81,8 @@ class TrackContacts(Element):
     third_waiting = Wire()
     departure_due = Wire()
     stuck = Wire()
+    empty = Wire()
+    ahead_of_trains = Wire()  # routes are set or due, and no train has come for them
 
     def __init__(self, track: MainTrack) -> None:
         super().__init__(f"track.{track.name}", f"track.{track.name}")

@@ -1,0 +1,61 @@
+"""SG-4: a signal that is passed at danger.
+
+A vehicle in rear of a signal moves into the section beyond it, which no route *expected* to be
+occupied. That raises an alarm, until the section is clear again. It also replaces every signal
+whose path or exit zone lies ahead of the vehicle, as the points lie, up to the next signal.
+
+A section that fails beside a standing train looks the same, and has the same restrictive effect.
+"""
+
+from collections.abc import Iterator
+from itertools import takewhile
+
+from acei.logic.conditions import FALSE, TRUE, Condition, all_of, any_of, was
+from acei.principles.contacts.routes import RouteContacts
+from acei.principles.contacts.sections import SectionContacts
+from acei.principles.contacts.signals import SignalContacts
+from acei.principles.plan import Plan
+from acei.principles.room import Room
+from acei.station.walks import facing_points
+
+
+def wire(room: Room, plan: Plan) -> None:
+    for signal in plan.signals.values():
+        _wire_signal(room, plan, signal)
+    for route in plan.routes.values():
+        settings = route.row.path.settings
+        derailers_first = takewhile(lambda setting: setting.position == "open", settings)
+        deciding = [*derailers_first, *facing_points(plan.model, route.row.origin, settings)]
+        lies_this_way = all_of(~p.opposite.detected for p in plan.positions(deciding))
+        room.relay(route.runs_away, plan.origin(route).passing & lies_this_way)
+    for section in plan.sections.values():
+        ahead = (route.runs_away for route, _ in plan.routes_in[section.name])
+        room.relay(section.endangered, any_of(ahead))
+
+
+def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
+    beyond, approach = plan.beyond(signal.name), plan.approach_tracks[signal][:1]
+    if beyond is None:
+        room.relay(signal.passing, FALSE)
+        return
+    if not room.has(beyond.expected):
+        room.relay(beyond.expected, any_of(_expecting(plan, beyond)))
+    vehicle_in_rear = was(approach[0].busy) if approach else TRUE
+    room.relay(
+        signal.passing, all_of(beyond.taken, vehicle_in_rear, ~beyond.expected, ~was(signal.p_lit))
+    )
+    room.latch(signal.passed, pick=signal.passing, drop=beyond.settled)
+    room.alarm(signal, "passed_at_danger", signal.passed)
+
+
+def _expecting(plan: Plan, section: SectionContacts) -> Iterator[Condition]:
+    for route, number in plan.routes_in[section.name]:
+        if number:
+            yield was(route.holds[number] & route.entered) & plan.path(route)[number - 1].busy
+        else:
+            yield _let_in(route)
+
+
+def _let_in(route: RouteContacts) -> Condition:
+    """Its signal allows the movement, or a movement that it did allow is setting back."""
+    return was(route.clear | route.calling | route.holds[0] & route.entered & route.came)
