@@ -6,7 +6,7 @@ NODE_CLIENT := tests/gateways/opcua/node_client
 # The tests start many processes, which would each compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench campaign campaign-cable docs
+.PHONY: demo test lint bench campaign campaign-cable traffic throughput docs
 
 demo: .venv/installed-demo
 	$(BIN)/acei demo $(STATION) $(ARGS)
@@ -28,6 +28,12 @@ campaign: .venv/installed-dev
 
 campaign-cable: .venv/installed-dev
 	$(BIN)/python -m tests.campaign.cable $(ARGS)
+
+traffic: .venv/installed-dev
+	$(BIN)/python -m tests.traffic $(ARGS)
+
+throughput: .venv/installed-dev
+	$(BIN)/python -m tests.traffic.throughput $(ARGS)
 
 docs: .venv/installed-demo
 	$(BIN)/python -m scripts.reference

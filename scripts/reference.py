@@ -15,7 +15,7 @@ from acei.interlocking.alarms import ALARM_KINDS
 from acei.interlocking.commands import VERBS, Duty
 from acei.interlocking.tags import TAG_KINDS
 from acei.journal.runtime_alarms import RUNTIME_ALARM_KINDS
-from acei.principles.duties import BY_COMMAND
+from acei.principles.duties import BY_COMMAND, PAST_AN_INDICATOR
 from acei.station.schema import StationFile
 from acei.station.timers import Timers
 
@@ -65,7 +65,8 @@ def _reference() -> Iterator[str]:
     yield "### Duties"
     duties: Iterator[tuple[str, Duty]]
     duties = ((command, duty) for command, listed in BY_COMMAND.items() for duty in listed)
-    yield _table(("Command", "Rule", "Duty"), ((f"`{c}`", d.rule, d.text_en) for c, d in duties))
+    listed = [*duties, ("call_on", PAST_AN_INDICATOR)]
+    yield _table(("Command", "Rule", "Duty"), ((f"`{c}`", d.rule, d.text_en) for c, d in listed))
     yield from _tags()
     yield from _alarms()
     yield "## Timers"

@@ -30,7 +30,7 @@ def test_routes_as_json(tmp_path, capsys):
         "points": {},
         "derailers": {},
         "sections": ["x", "b"],
-        "flank": {},
+        "flank": {"S2": "danger"},
         "exit": {"points": {}, "derailers": {}, "sections": [], "flank": {}},
         "conflicts": ["S2-south"],
     }

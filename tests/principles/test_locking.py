@@ -7,6 +7,7 @@ from acei.files.shipped import examples
 from acei.logic.conditions import contacts
 from acei.principles.assembly import load_interlocking
 from acei.station.conflicts import Conflicts
+from acei.station.lines import outward_under_left_running
 from tests.support.environment import real_layout
 from tests.support.layouts import generated_station
 from tests.support.stations import SHAPES, SHORT_BLOCKS, write_station
@@ -28,6 +29,10 @@ def set_route(bench, route):
     for name, position in route.path.settings + route.exit.settings:
         if name in bench.interlocking.station.j_derailers:
             assert bench.command(f"lever {name} {position}").accepted
+    station = bench.interlocking.station
+    reversible = route.destination in station.lines and station.lines[route.destination].reversible
+    if reversible and outward_under_left_running(station, route.destination) is False:
+        bench.perform(f"line {route.destination} right")
     answer = bench.command(f"route {route.id}")
     bench.run(seconds=45 * answer.accepted)
     return answer

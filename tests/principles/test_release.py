@@ -65,10 +65,10 @@ def test_rt_9_an_earlier_trains_passage_frees_nothing_ahead_of_the_next(tmp_path
 def test_rt_9_a_failed_section_is_no_train_standing_while_one_approaches(tmp_path):
     bench = Bench(write_station(tmp_path, SHORT_BLOCKS))
     give(bench, "route S1-S2")
-    occupy(bench, "a", 1)
+    occupy(bench, "a", 2)
     occupy(bench, "b", 200)
     assert bench["section.b.locked"] and bench["point.01.locked"]
-    vacate(bench, "a", 1)
+    vacate(bench, "a", 3)
     occupy(bench, "a", 61)  # a following train does not hold the release up
     assert bench["route.S1-S2.state"] == "idle"
 

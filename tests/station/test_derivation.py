@@ -74,14 +74,14 @@ def test_rt_3_a_crossover_protects_the_straight_route(routes_of):
     assert set(routes["S1-e2"].path.flanks) == {("S3", "danger"), ("S2", "danger")}
 
 
-def test_rt_3_the_search_goes_past_a_point_that_is_needed_the_other_way(routes_of):
+def test_rt_3_a_point_that_leads_on_to_the_route_both_ways_protects_nothing(routes_of):
     route = routes_of("""
         layout: [west a S1> 01.normal, 01.toe b 02.normal, 02.toe c east,
                  01.reverse d 03.normal, 02.reverse e 03.reverse, 03.toe <S9 f north]
         lines: {west: {}, east: {}, north: {}}
         points: {01: {section: p}, 02: {section: q}, 03: {section: r}}
     """)["S1-east"]
-    assert route.path.flanks == (("03", "reverse"), ("S9", "danger"))
+    assert route.path.flanks == (("S9", "danger"),)
 
 
 def test_rt_3_every_branch_behind_a_toe_is_searched(routes_of):

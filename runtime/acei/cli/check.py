@@ -3,29 +3,36 @@
 import argparse
 import sys
 
+from acei.built.loading import is_built, read_built
+from acei.built.provenance import outdated
 from acei.field.checks import check_io_map
-from acei.files.problems import raise_errors
+from acei.files.problems import Problem, raise_errors
 from acei.files.shipped import find_station
 from acei.principles.assembly import build_interlocking, control_table
-from acei.station.advice import advise
-from acei.station.derivation import derive_routes
+from acei.station.advice import findings
 from acei.station.loader import load_station
-from acei.station.table_differences import differences
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, or an example's name")
+    parser.add_argument(
+        "station", metavar="STATION", help="a station file, a built one, or an example's name"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    station = load_station(find_station(arguments.station))
-    routes = control_table(station)
-    derived = derive_routes(station) if station.control_table else routes
-    problems = [*station.warnings, *advise(station, derived)]
-    if station.control_table:
-        problems += differences(station, routes, derived)
-    if station.io_map or station.control_table:
-        problems += check_io_map(build_interlocking(station, routes))
+    path = find_station(arguments.station)
+    if is_built(path):
+        interlocking = read_built(path)
+        station, routes = interlocking.station, interlocking.routes
+        problems = findings(station, routes) + check_io_map(interlocking)
+        if news := outdated(interlocking):
+            problems.append(Problem(path, None, news, warning=True))
+    else:
+        station = load_station(path)
+        routes = control_table(station)
+        problems = findings(station, routes)
+        if station.io_map or station.control_table:
+            problems += check_io_map(build_interlocking(station, routes))
     raise_errors(problems)
     for warning in problems:
         print(warning, file=sys.stderr)

@@ -7,11 +7,14 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from acei.built.loading import is_built, read_built
 from acei.files.shipped import find_station
 from acei.principles.assembly import control_table
 from acei.station.conflicts import Conflicts
+from acei.station.flanks import FlankSearch
 from acei.station.loader import load_station
 from acei.station.model import Station
+from acei.station.needs import foul_sections, own_sections
 from acei.station.routes import Route, Setting, Zone
 from acei.station.table_csv import write_table
 
@@ -19,15 +22,19 @@ _WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("station", metavar="STATION", help="a station file, or an example's name")
+    parser.add_argument(
+        "station", metavar="STATION", help="a station file, a built one, or an example's name"
+    )
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--csv", action="store_true", help="write the control_table form")
     form.add_argument("--json", action="store_true", help="write a list with one object per route")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    station = load_station(find_station(arguments.station))
-    routes = control_table(station)
+    path = find_station(arguments.station)
+    built = read_built(path) if is_built(path) else None
+    station = built.station if built else load_station(path)
+    routes = built.routes if built else control_table(station)
     if arguments.csv:
         sys.stdout.write(write_table(station, routes))
         return 0
@@ -41,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         print("]")
     else:
         for route in routes.values():
-            print(*_lines(route, conflicts.of(route.id)), sep="\n", end="\n\n")
+            print(*_lines(station, route, conflicts.of(route.id)), sep="\n", end="\n\n")
         print(f"{len(routes)} route{'s' * (len(routes) != 1)}")
     return 0
 
@@ -59,17 +66,21 @@ def _record(station: Station, route: Route, conflicts: list[str]) -> dict[str, A
     return ends | zone(route.path) | {"exit": zone(route.exit), "conflicts": conflicts}
 
 
-def _lines(route: Route, conflicts: list[str]) -> Iterator[str]:
+def _lines(station: Station, route: Route, conflicts: list[str]) -> Iterator[str]:
     def spelt(settings: Iterable[Setting]) -> list[str]:
         return [f"{name} {position}" for name, position in settings]
 
     yield f"{route.id}  {route.kind} route from {route.origin} to {route.destination}"
+    search, own = FlankSearch.of_row(station, route), own_sections(station, route)
+    beside = [*search.between(0), *search.between(1)]
+    beside += (s for zone in (route.path, route.exit) for s in foul_sections(station, zone, own))
     rows = {
         "sections": list(route.path.sections),
         "points": spelt(route.path.settings),
         "flank": spelt(route.path.flanks),
         "exit zone": [*route.exit.sections, *spelt(route.exit.settings)],
         "exit flank": spelt(route.exit.flanks),
+        "also clear": [section for section in dict.fromkeys(beside) if section not in own],
         "conflicts": conflicts,
     }
     for label, entries in rows.items():

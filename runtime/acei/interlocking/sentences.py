@@ -45,7 +45,7 @@ SENTENCES: dict[str, dict[str, Words]] = {
         "locked_by_route": _when("section {name} is locked by route {route}"),
         "held_by_zone": _when("section {name} is held by {{}}, for its exit zone"),
         "locked_by_zone": _when("section {name} is locked by {{}}, for its exit zone"),
-        "kept_clear": _when("section {name} is foul of route {route}"),
+        "kept_clear_by_route": _when("section {name} is foul of route {route}"),
         "kept_clear_by_zone": _when("section {name} is foul of the exit zone beyond {signal}"),
         "in_the_way": _when("section {name} is held by route {route}"),
     },

@@ -82,4 +82,8 @@ def _wire_time_release(room: Room, plan: Plan, signal: SignalContacts) -> None:
     # The time must run from the last moment at which a driver could see the signal off.
     room.latch(signal.tl, pick=given(f"tl {signal.name}"), drop=~held | signalled(signal))
     lapsing = any_of(was(r.lapsing) & _held(r) & ~approach_locked(plan, r) for r in routes)
-    room.timer(signal.time_released, signal.tl | lapsing, plan.timers.approach_release_s)
+    room.timer(
+        signal.time_released,
+        signal.tl | lapsing & ~signalled(signal),
+        plan.timers.approach_release_s,
+    )

@@ -33,7 +33,7 @@ def wire(room: Room, plan: Plan) -> None:
 
 
 def once_stored(plan: Plan, wanted: Condition, output: Condition) -> Condition:
-    """FS-4: `output` comes on only if the state that first wanted it is stored, and still wants it.
+    """FS-4: `output` comes on only once a state in which `wanted` held is stored, and still holds.
 
     It goes off at once.
     """

@@ -16,6 +16,7 @@ from acei.logic.conditions import Condition, all_of
 from acei.principles import lines
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.station import CrossingContacts
+from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 
@@ -30,7 +31,10 @@ def wire(room: Room, plan: Plan) -> None:
             (section.settled for section in plan.named(crossing.sections)),
             ~plan.station.state_lost,
         )
-        room.output(f"{crossing.element}.keep_open", may_open)
+        room.relay(crossing.may_open, may_open)
+        keep_open = once_stored(plan, crossing.may_open, crossing.keep_open)
+        room.output(f"{crossing.element}.keep_open", keep_open)
+        room.explanations[f"{crossing.element}.keep_open"] = crossing.may_open
         closing = ~crossing.keep_open & room.reported_false(crossing.closed)
         room.timer(crossing.overdue, closing, plan.timers.crossing_close_s)
         room.alarm(crossing, "not_closed", crossing.overdue)
@@ -59,8 +63,8 @@ def _no_arrival(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition]:
     for line in plan.lines.values():
         for number, name in enumerate(line.entry):
             if name in crossing.sections:
-                on_the_way = plan.named(line.entry[:number])
-                yield lines.nothing_arrives(line, all_of(s.settled for s in on_the_way))
+                on_the_way = all_of(s.settled for s in plan.named(line.entry[:number]))
+                yield lines.nothing_arrives(line, on_the_way) | line.departed
 
 
 def _no_train_on_p(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition]:

@@ -16,6 +16,7 @@ from acei.logic.conditions import TRUE, Condition, all_of, any_of, unworded, was
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.sections import SectionContacts
 from acei.principles.contacts.station import LineContacts
+from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.station.lines import outward_under_left_running, passed_from_behind
@@ -39,8 +40,7 @@ def way_out(room: Room, plan: Plan, route: RouteContacts) -> Iterator[Condition]
         yield line.block_clear & direction_set(room, plan, route)
     for towards in entry_tracks_of(plan, sections):
         if route.for_shunting and _leads_out(plan, route, towards):
-            entry_clear = all_of(section.settled for section in plan.named(towards.entry))
-            yield nothing_arrives(towards, entry_clear)
+            yield nothing_arrives(towards, towards.entry_clear)
         elif route.for_trains and towards is not line:
             yield clear_of_arrivals(plan, towards, sections)
 
@@ -105,18 +105,25 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
         pick=line.announce & ~was(line.announce),
         drop=entry[0].firm & ~was(line.outward) | block_freed | line.train_overdue,
     )
-    entry_clear = all_of(section.settled for section in entry)
+    room.relay(line.entry_clear, all_of(section.settled for section in entry))
+    went_out = any_of(hold & r.came & r.shown & section.taken for r, hold, section in going_out)
     room.latch(
         line.outward,
-        pick=any_of(hold & r.came & r.shown & s.taken for r, hold, s in going_out),
-        drop=entry_clear & line.block_clear | line.train_due | entry[0].taken & ~was(entry[0].used),
+        pick=went_out & was(line.entry_clear),
+        drop=line.entry_clear | line.train_due,
         retained=True,
+    )
+    room.latch(
+        line.departed,
+        pick=was(line.outward) & room.reported_false(line.block_clear),
+        drop=line.block_clear | line.train_due | ~line.entry_clear,
     )
     claimed = any_of(
         (hold for _, hold, _ in going_out),
         (zone.held for section in entry for zone in plan.zones_in[section.name]),
     )
-    room.output(f"{line.element}.may_arrive", entry_clear & ~claimed & ~plan.station.state_lost)
+    room.relay(line.unclaimed, line.entry_clear & ~claimed & ~plan.station.state_lost)
+    room.output(f"{line.element}.may_arrive", once_stored(plan, line.unclaimed, line.may_arrive))
 
 
 def _wire_direction(room: Room, plan: Plan, line: LineContacts) -> None:

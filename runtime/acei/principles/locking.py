@@ -89,7 +89,9 @@ def _keeping_clear(plan: Plan, section: SectionContacts) -> Iterator[Condition]:
     for fouled in plan.model.sections[section.name].fouls:
         for route, number in plan.routes_in[fouled]:
             if section in plan.foul_of[route]:
-                yield section.says("kept_clear", route.holds[number], TRUE, route=route.name)
+                yield section.says(
+                    "kept_clear_by_route", route.holds[number], TRUE, route=route.name
+                )
         for zone in plan.zones_in[fouled]:
             if section in plan.foul_of[zone]:
                 signal = zone.layout.destination

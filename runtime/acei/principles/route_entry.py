@@ -89,6 +89,6 @@ def _wire_came(room: Room, plan: Plan, route: RouteContacts, first: SectionConta
     room.latch(
         route.came,
         pick=any_of(from_the_approach, past_the_signal, partly_released, while_unwatched),
-        drop=~route.locked | route.whole & route.empty & route.deserted,
+        drop=~route.locked | route.clear | route.whole & route.empty & route.deserted,
         retained=True,
     )

@@ -73,7 +73,7 @@ def _run_through(room: Room, plan: Plan, section: SectionContacts) -> Condition:
 
 def _wire_passage(room: Room, plan: Plan, passage: PassageContacts) -> None:
     behind, ahead = passage.behind, passage.ahead
-    room.latch(passage.begun, pick=ahead.taken & behind.busy, drop=~ahead.busy)
+    room.latch(passage.begun, pick=ahead.taken & behind.busy, drop=~ahead.busy | behind.settled)
     # A light engine can be through a short section as soon as a dip is over. The next one tells.
     short = quickest_s(plan.model, behind.name) <= DIP_S
     in_time = _run_through(room, plan, behind) | (ahead.firm if short else FALSE)

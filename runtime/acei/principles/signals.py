@@ -61,7 +61,9 @@ def _wire_clearing(room: Room, plan: Plan, route: RouteContacts) -> None:
     room.relay(
         route.may_clear, all_of(route.commanded, route.proved, exit_proved, ~route.called_on)
     )
-    room.relay(route.clear, once_stored(plan, route.may_clear, route.clear))
+    # FS-4: a restart must find the route shown, and its exit zone locked as it now lies.
+    on_record = route.shown & (~beyond.swinging if beyond else TRUE)
+    room.relay(route.clear, route.may_clear & once_stored(plan, on_record, route.clear))
     room.latch(route.command_used, pick=route.clear, drop=~route.commanded)
 
 

@@ -46,7 +46,8 @@ def frees(room: Room, plan: Plan, route: RouteContacts, number: int) -> Conditio
     last = plan.path(route)[-1]
     in_berth = number >= berth_start(plan.model, route.row)
     stopped = was(route.reached) & last.train_stopped & last.stood_in if in_berth else FALSE
-    return stopped | _rest_stands(room, plan, route)
+    plain_from_here = number >= _plain_start(plan, route)
+    return stopped | (_rest_stands(room, plan, route) if plain_from_here else FALSE)
 
 
 def shunted_into_berth(plan: Plan, route: RouteContacts) -> Condition:
@@ -94,13 +95,20 @@ def _rest_stands(room: Room, plan: Plan, route: RouteContacts) -> Condition:
     return route.rest_stands
 
 
+def _plain_start(plan: Plan, route: RouteContacts) -> int:
+    """From where the route is plain track. For a train, no signal may part it either."""
+    start = berth_start(plan.model, route.row)
+    while (
+        route.for_shunting and start and is_open_track(plan.model, route.row.path.sections[start])
+    ):
+        start -= 1
+    return max(start, 1)
+
+
 def _setting_back(plan: Plan, route: RouteContacts) -> Iterator[Condition]:
     """A part leaves by a signal that faces the other way, with only plain track beyond it."""
-    model, sections = plan.model, route.row.path.sections
-    start = berth_start(model, route.row)
-    while route.for_shunting and start and is_open_track(model, sections[start]):
-        start -= 1
-    for signal, number in passed_from_behind(model, route.row):
-        if max(start, 1) <= number < len(sections) - 1:
+    start = _plain_start(plan, route)
+    for signal, number in passed_from_behind(plan.model, route.row):
+        if start <= number < len(route.holds) - 1 and plan.path(route)[number].plain:
             leaving = any_of(was(back.came) for back in plan.starting_at[signal])
             yield ~route.holds[number - 1] & route.holds[number] & leaving

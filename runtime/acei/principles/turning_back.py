@@ -34,7 +34,7 @@ def _wire_route(room: Room, plan: Plan, route: RouteContacts) -> None:
     room.latch(
         route.quitted,
         pick=route.came & any_of(_leaving(plan, route)),
-        drop=~route.locked | route.command,
+        drop=~route.locked | route.command | route.clear,
         retained=True,
     )
     # Whatever came in unwatched and is now in the last section has stopped there, in this time.

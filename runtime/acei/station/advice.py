@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from acei.files.problems import Problem
+from acei.station.derivation import derive_routes
 from acei.station.exit_zones import exit_track
 from acei.station.flanks import FlankSearch
 from acei.station.lines import outward_under_left_running
@@ -10,8 +11,17 @@ from acei.station.model import Station
 from acei.station.plain_track import entry_track, survey
 from acei.station.routes import Route
 from acei.station.running_times import warning_s
+from acei.station.table_differences import differences
 from acei.station.track import End
 from acei.station.walks import end_just_beyond
+
+
+def findings(station: Station, routes: dict[str, Route]) -> list[Problem]:
+    """Every warning about a station and the control table that it uses."""
+    if not station.control_table:
+        return [*station.warnings, *advise(station, routes)]
+    derived = derive_routes(station)
+    return [*station.warnings, *advise(station, derived), *differences(station, routes, derived)]
 
 
 def advise(station: Station, routes: dict[str, Route]) -> Iterator[Problem]:

@@ -149,7 +149,7 @@ class FlankSearch:
                 exposure.unprotected += [end.name] if end.kind == "line" else branch.sections[-1:]
                 continue
             reached.add(end)
-            if end.name in self._run_over or self._leads_away(end, exposure):
+            if self._leads_away(end, exposure) or end.name in self._run_over:
                 branch.ends_protected(exposure)
                 continue
             self._pass(branch, self._station.points[end.name].section)

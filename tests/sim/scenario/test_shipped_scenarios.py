@@ -32,7 +32,7 @@ def test_scenario(scenario):
 
 def test_every_documented_rule_is_shown_allowed_and_refused():
     manual = (ROOT / "docs" / "rules.md").read_text()
-    documented = set(re.findall(r"\b(?:RT|PT|SG|FS|TCL|TP|SO5|AXC|SCA)-\d+\b", manual))
+    documented = set(re.findall(r"\b(?:RT|LN|PT|SG|FS|TCL|TP|SO5|AXC|SCA)-\d+\b", manual))
     shown = {(claim.rule, claim.case) for scenario in SCENARIOS for claim in scenario.claims}
-    assert len(documented) >= 65
+    assert len(documented) >= 77
     assert shown == {(rule, case) for rule in documented for case in ("allowed", "refused")}

@@ -50,6 +50,10 @@ class LineContacts(Element):
     left_running = Wire()
     train_due = Wire(fitted="entry")
     train_overdue = Wire()
+    entry_clear = Wire()
+    departed = Wire()  # the train in the block is the one that went out
+    unclaimed = Wire()
+    may_arrive = Wire()
     outward = Wire(fitted="entry")  # whatever is on its entry track went out from the station
 
     def __init__(self, station: Station, name: str) -> None:
@@ -63,6 +67,7 @@ class CrossingContacts(Element):
     subject = "crossing"
 
     closed = Wire()
+    may_open = Wire()
     keep_open = Wire()
     overdue = Wire()
 
