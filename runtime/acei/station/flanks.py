@@ -5,7 +5,8 @@ at each flat crossing. From there every branch is followed to its first protecti
 point that can lead away, a derailer, or a signal that faces the route.
 
 A point that is reached by both of its legs leads on to the route whichever way it lies. It
-protects nothing, so the search is made again and goes past it.
+protects nothing, so the search is made again and goes past it. It is still listed if its lever
+must lie that way in any case, as the other point of a crossover does.
 """
 
 from collections import defaultdict
@@ -63,14 +64,14 @@ class FlankSearch:
         self._origin, self._destination = origin, destination
         self._run_over = dict(setting for zone in zones for setting in zone.settings)
         self._own_sections = {section for zone in zones for section in zone.sections}
-        needed = {
+        self._needed_anyway = {
             station.levers[name].name: position
             for name, position in (*also_needed, *self._run_over.items())
             if position != "danger"
         }
         self._useless = set(self._crossing_halves())
         while True:
-            self._needs = dict(needed)
+            self._needs = dict(self._needed_anyway)
             self._legs_reached: dict[str, set[Leg]] = defaultdict(set)
             self.exposures = [list(self._search(zone)) for zone in zones]  # for each zone
             both_ways = {point for point, legs in self._legs_reached.items() if len(legs) > 1}
@@ -195,7 +196,11 @@ class FlankSearch:
         self._legs_reached[end.name].add(end.leg)
         away = OPPOSITE[end.leg]
         lever = self._station.levers[end.name].name
-        if end.name in self._useless or self._needs.setdefault(lever, away) != away:
+        if end.name in self._useless:
+            if self._needed_anyway.get(lever) == away:
+                exposure.protections.append(Setting(end.name, away))
+            return False
+        if self._needs.setdefault(lever, away) != away:
             return False
         exposure.protections.append(Setting(end.name, away))
         return True
