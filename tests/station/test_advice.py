@@ -1,7 +1,7 @@
 from acei.station.advice import advise
 from acei.station.derivation import derive_routes
 from acei.station.loader import load_station
-from tests.support.stations import CROSSOVER, LOOP, UNSIGNALLED_OVAL, write_station
+from tests.support.stations import CROSSOVER, FLAT_CROSSING, LOOP, UNSIGNALLED_OVAL, write_station
 
 
 def warnings(folder, body):
@@ -44,3 +44,44 @@ def test_a_signal_written_without_its_arrow(tmp_path):
 def test_tcl_on_a_crossover_that_protects_only_its_own_routes(tmp_path):
     keyed = CROSSOVER.replace("{section: p2}", "{section: p2, tcl: true}")
     assert warnings(tmp_path, keyed) == [(10, "Tcl on point 02 can help no route")]
+
+
+def test_a_flank_with_no_protection(tmp_path):
+    siding = """
+    layout: [west a S1> 01.normal, stop yard 01.reverse, 01.toe b east]
+    lines: {west: {}, east: {}}
+    buffers: [stop]
+    points: {01: {section: p}}
+    """
+    warning = "route S1-east has no flank protection at point 01 against vehicles from section yard"
+    assert warnings(tmp_path, siding) == [(3, warning)]
+    assert warnings(tmp_path, siding.replace("yard", "yard S3>")) == []
+    assert warnings(tmp_path, siding.replace("yard ", "")) == [], "a trap holds no vehicle"
+
+
+def test_a_flat_crossing_with_a_line_that_no_signal_guards(tmp_path):
+    messages = [message for _, message in warnings(tmp_path, FLAT_CROSSING)]
+    assert messages == [
+        f"route {route} has no flank protection at the flat crossing in section x "
+        f"against vehicles from line {line}"
+        for route, line in (("S1-east", "south"), ("S2-south", "east"))
+    ]
+
+
+def test_a_level_crossing_that_cannot_close_in_time(tmp_path):
+    road = LOOP + "level_crossings: {PL1: {section: a2}}\n"
+    ((_, message),) = warnings(tmp_path, road)
+    assert message == (
+        "level crossing PL1 cannot close in time: a train from east reaches it 13 s after it is "
+        "announced, and the barriers need 25 s"
+    )
+    assert warnings(tmp_path, road.replace("east: {}", "east: {warning_m: 1000}")) == []
+    assert warnings(tmp_path, road + "speed_kmh: 70\n") == []
+
+
+def test_a_reversible_line_whose_direction_is_not_given(tmp_path):
+    reversible = LOOP.replace("east: {}", "east: {reversible: true}")
+    assert warnings(tmp_path, reversible) == [
+        (7, "reversible line east is taken to run outwards under left-hand running")
+    ]
+    assert warnings(tmp_path, reversible.replace("true}", "true, left_running: in}")) == []
