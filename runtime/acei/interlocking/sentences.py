@@ -38,6 +38,9 @@ SENTENCES: dict[str, dict[str, Words]] = {
         "occupied": Words("section {name} is occupied", "section {name} does not report a train"),
         "filtered": _unless("section {name} has not been clear for {settle_s} s"),
         "on_flank": _unless("section {name}, on the flank, is not clear"),
+        "endangered": _when(
+            "section {name} lies ahead of a vehicle that has passed a signal at danger"
+        ),
         "reset": _when("a reset of section {name} is being sent"),
         "no_axle_counter": _unless("section {name} has no axle counter"),
         "not_locked": _unless("section {name} is not locked"),
@@ -167,6 +170,10 @@ SENTENCES: dict[str, dict[str, Words]] = {
             "route {name} waits for the train to leave section {section}",
             "or tabulate {section}, then {key}",
         ),
+        "awaits_deserted": _when(
+            "route {name} shows clear, but a vehicle may be in it unseen",
+            "cancel {name} if it is not needed, and wait up to {seconds} s",
+        ),
         "shelters": _when("a train stands in section {section}, at the end of route {name}"),
         "over_crossing": _unless("route {name} is locked over it"),
         "near_crossing": _unless("route {name} is locked from the signal beyond it"),
@@ -212,10 +219,13 @@ SENTENCES: dict[str, dict[str, Words]] = {
     },
     "line": {
         "block_clear": Words("the block to {name} is clear", "the block to {name} is not clear"),
+        "block_settled": _unless("the block to {name} has only just cleared"),
         "in_service": _unless("the track to {name} is out of service"),
         "left_running": _unless("the track to {name} is not set for left-hand running"),
         "set_outwards": _unless("the track to {name} is not set for departures"),
         "train_due": _when("a train is announced from {name}"),
+        "block_arrival": _when("a train may be in the block from {name}"),
+        "arriving": _when("a train is coming in from {name}"),
         "train_arriving": _unless("a train may be coming in from {name}"),
     },
     "crossing": {

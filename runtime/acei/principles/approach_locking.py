@@ -16,9 +16,11 @@ from collections.abc import Iterator
 from acei.logic.conditions import FALSE, TRUE, Condition, all_of, any_of, was
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.signals import SignalContacts
+from acei.principles.lines import train_in_block
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.route_entry import left_the_approach
+from acei.station.running_times import SIGHTING_M, length_m
 
 
 def wire(room: Room, plan: Plan) -> None:
@@ -26,7 +28,10 @@ def wire(room: Room, plan: Plan) -> None:
         track = plan.approach_tracks[signal]
         clear = all_of(section.settled for section in track)
         room.relay(signal.near, ~clear if track else signal.says("no_approach", TRUE))
-        room.relay(signal.approached, any_of(signal.near, _from_the_rear(plan, signal)))
+        room.relay(
+            signal.approached,
+            any_of(signal.near, _from_the_line(plan, signal), _from_the_rear(plan, signal)),
+        )
         _wire_vanished(room, plan, signal)
         at_danger = was(signal.routed) & ~signalled(signal)
         room.timer(signal.long_at_danger, at_danger, plan.timers.approach_release_s)
@@ -38,6 +43,17 @@ def approach_locked(plan: Plan, route: RouteContacts) -> Condition:
 
 def signalled(signal: SignalContacts) -> Condition:
     return was(signal.proceed) | was(signal.call_on)
+
+
+def _from_the_line(plan: Plan, signal: SignalContacts) -> Condition:
+    """A home signal is read from the block if it has a distant, or stands near the line."""
+    track = [section.name for section in plan.approach_tracks[signal]]
+    line = plan.entered_from.get(track[0]) if track and signal.main else None
+    if line is None or line.entry[-1] != track[0]:
+        return FALSE
+    has_distant = any(distant.signal == signal.name for distant in plan.model.distants.values())
+    in_sight = length_m(plan.model, line.entry) < SIGHTING_M
+    return train_in_block(line) if has_distant or in_sight else FALSE
 
 
 def _from_the_rear(plan: Plan, signal: SignalContacts) -> Iterator[Condition]:

@@ -68,7 +68,8 @@ def _wire_track(room: Room, plan: Plan, track: TrackContacts, turn: Condition) -
     announce = plan.lines[track.track.line].announce
     room.latch(track.silent, pick=room.reported_false(announce), drop=announce)
     room.relay(track.announced, announce & was(track.silent))
-    _wire_queue(room, track, enabled, served=arrival.auto_command)
+    takes_spare = track.announced & was(arrival.spare)
+    _wire_queue(room, track, enabled, track.announced & ~takes_spare, arrival.auto_command)
 
     def free(route: RouteContacts) -> Condition:
         """A route that is still set for the train before waits for that train."""
@@ -79,17 +80,23 @@ def _wire_track(room: Room, plan: Plan, track: TrackContacts, turn: Condition) -
     arrival_formed = was(arrival.locked) | ~was(arrival.active)
     room.relay(departure.auto_command, due & arrival_formed & free(departure))
     withdrawn = ~enabled | given(f"cancel {arrival.name}")
-    room.latch(
-        track.departure_due, pick=arrival.auto_command, drop=departure.auto_command | withdrawn
-    )
+    needs_one = (arrival.auto_command | takes_spare) & ~was(departure.spare)
+    room.latch(track.departure_due, pick=needs_one, drop=departure.auto_command | withdrawn)
+    for route, taken in ((arrival, takes_spare), (departure, arrival.auto_command | takes_spare)):
+        unused = was(route.automatic & route.whole & ~route.entered)
+        spare = room.delayed(route.spare, unused & track.empty, plan.timers.standing_release_s)
+        room.latch(route.spare, pick=spare, drop=taken | ~unused)
+        room.relay(route.withdrawn, track.ahead_of_trains & unused)
     return turn & ~arrival.auto_command & ~departure.auto_command
 
 
-def _wire_queue(room: Room, track: TrackContacts, enabled: Condition, served: Condition) -> None:
+def _wire_queue(
+    room: Room, track: TrackContacts, enabled: Condition, announced: Condition, served: Condition
+) -> None:
     """Counts the trains that are announced and still wait for their arrival route."""
     places = (track.first_waiting, track.second_waiting, track.third_waiting)
     before = [TRUE, *map(was, places), FALSE]
-    more, fewer = track.announced & ~served, served & ~track.announced
+    more, fewer = announced & ~served, served & ~announced
     for place, (ahead, _), behind in zip(places, pairwise(before), before[2:], strict=False):
         room.relay(place, enabled & any_of(was(place) & (~fewer | behind), more & ahead))
 
@@ -97,7 +104,8 @@ def _wire_queue(room: Room, track: TrackContacts, enabled: Condition, served: Co
 def _wire_getting_in_step(room: Room, plan: Plan, track: TrackContacts) -> None:
     """TP-12: a train that passed on the P has not used its routes, so they wait for nobody.
 
-    When the whole track has long been empty, they are withdrawn and the queue is forgotten.
+    With the whole track empty they soon become *spare*, and the next train takes them in place
+    of new ones. If none comes, they are withdrawn and the queue is forgotten.
     """
     routes, line = routes_of(plan, track), plan.lines[track.track.line]
     nothing_there = all_of(
@@ -108,6 +116,3 @@ def _wire_getting_in_step(room: Room, plan: Plan, track: TrackContacts) -> None:
     waiting = any_of(was(track.first_waiting), (was(route.automatic) for route in routes))
     running = waiting & track.empty & ~was(track.ahead_of_trains)
     room.timer(track.ahead_of_trains, running, plan.timers.route_alarm_s)
-    for route in routes:
-        unused = was(route.automatic & route.whole & ~route.entered)
-        room.relay(route.withdrawn, track.ahead_of_trains & unused)

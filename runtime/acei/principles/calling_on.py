@@ -53,6 +53,8 @@ def _conditions(room: Room, plan: Plan, route: RouteContacts) -> Condition:
         points_proved(plan, route, indicated),
         exit_zones.points_proved(plan, beyond, indicated) if beyond else TRUE,
         lines.direction_set(room, plan, route),
+        # It excuses a failed block, but a train that is coming in does not run on sight.
+        (~line.arriving for line in lines.entry_tracks_of(plan, plan.path(route))),
     )
 
 

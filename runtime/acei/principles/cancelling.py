@@ -6,8 +6,8 @@
     in doubt          something may be in it unseen          held for the release time
     neither                                                  freed at once
 
-A route is in doubt if it has been *disturbed*, by anything occupied in it since its signal last
-cleared, or has gone *unwatched* in a restart, or if a vehicle has vanished from its approach.
+A route is in doubt if it has been *disturbed* since it locked, by anything occupied in it or by
+going *unwatched* in a restart. So is one whose approach a vehicle has vanished from.
 """
 
 from acei.logic.conditions import FALSE, Condition, all_of, any_of, unworded, was
@@ -29,26 +29,28 @@ def wire(room: Room, plan: Plan) -> None:
 
 
 def _wire_doubts(room: Room, plan: Plan, route: RouteContacts) -> None:
-    # A signal that clears again has proved the route anew.
-    still = ~was(route.clear)
-    room.relay(route.disturbed, route.locked & (~route.path_clear | was(route.disturbed) & still))
     restarted = ~was(plan.station.running)
     first_is_silent = room.unknown(plan.path(route)[0].clear) if route.has_sections else FALSE
-    blind = restarted | first_is_silent
-    room.relay(route.unwatched, route.locked & (blind | was(route.unwatched) & still))
+    # A signal that clears again has proved that no train came in meanwhile.
+    since = was(route.unwatched & ~route.clear)
+    room.relay(route.unwatched, route.locked & any_of(restarted, first_is_silent, since))
+    disturbance = any_of(~route.path_clear, route.entered, route.unwatched)
+    room.latch(route.disturbed, pick=disturbance, drop=~route.locked)
 
 
 def _in_doubt(plan: Plan, route: RouteContacts) -> Condition:
-    earlier = was((route.disturbed | route.unwatched) & ~route.clear)
-    return was(route.locked) & any_of(~route.path_clear, earlier, plan.origin(route).vanished)
+    doubts = ~route.path_clear, was(route.disturbed), plan.origin(route).vanished
+    return was(route.locked) & any_of(doubts)
 
 
 def _wire_cancel(room: Room, plan: Plan, route: RouteContacts) -> None:
     cancel, approached = given(f"cancel {route.name}"), approach_locked(plan, route)
+    backed_out = was(route.quitted) & route.empty  # RT-13
+    in_use = was(route.entered) & ~backed_out | was(route.locked) & route.entering
     may_cancel = all_of(
         authority.over_sections(room, plan, route.row.path.sections),
         was(route.active),
-        ~route.says("in_use", was(route.entered) | was(route.locked) & route.entering),
+        ~route.says("in_use", in_use),
         provided(was(route.cancelled), ~route.says("still_held", approached)),
     )
     room.command(f"cancel {route.name}", route, may_cancel)

@@ -15,7 +15,8 @@ from acei.logic.conditions import FALSE, TRUE, Condition, all_of, any_of, unword
 from acei.principles import lines, points
 from acei.principles.contacts.levers import PositionContacts
 from acei.principles.contacts.routes import ExitContacts, ExitZoneContacts, RouteContacts
-from acei.principles.locking import flank_track_clear, free_of_exit_zones, free_to_lie
+from acei.principles.flank_track import flank_track_clear
+from acei.principles.locking import free_of_exit_zones, free_to_lie
 from acei.principles.plan import Plan
 from acei.principles.remote_control import proved_passable, proved_protecting
 from acei.principles.room import Room
@@ -54,7 +55,9 @@ def waiting_for_swing(beyond: ExitContacts | None) -> Condition:
     """While an onward route moves the zone, the signal in rear waits with its command."""
     if beyond is None:
         return FALSE
-    return beyond.swinging & (~beyond.swing_overdue if beyond.zones[1:] else TRUE)
+    if len(beyond.zones) == 1:
+        return beyond.swinging
+    return beyond.swinging & ~beyond.swing_overdue | beyond.closing
 
 
 def available(plan: Plan, route: RouteContacts) -> Condition:
@@ -190,24 +193,29 @@ def _fits(
 
 def _wire_summary(room: Room, plan: Plan, beyond: ExitContacts) -> None:
     """RT-6 and RT-7 for whichever zone is held."""
-    may_lock, proved, resetting, endangered = [], [], [], []
+    may_lock, proved, closing, resetting = [], [], [], []
     for zone in beyond.zones:
         sections = plan.named(zone.zone.sections)
         settled = all_of(section.settled for section in sections)
         room.relay(zone.clear, settled & flank_track_clear(plan, zone))
-        closed = (crossing.closed for crossing in plan.crossings_in(sections))
+        crossings = plan.crossings_in(sections)
+        closed = all_of(crossing.closed for crossing in crossings)
+        closing.append(zone.held & ~closed & ~any_of(was(c.overdue) for c in crossings))
+        safe = (~section.endangered for section in sections)  # SG-4
         towards = lines.entry_tracks_of(plan, sections)
         no_arrival = (lines.clear_of_arrivals(plan, line, sections) for line in towards)
         may_lock.append(provided(zone.held, zone.ready & zone.clear))
-        proved.append(provided(zone.held, all_of(zone.locked, zone.clear, closed, no_arrival)))
+        proved.append(
+            provided(zone.held, all_of(zone.locked, zone.clear, closed, safe, no_arrival))
+        )
         resetting.append(zone.held & any_of(section.resetting for section in sections))
-        endangered.append(zone.held & any_of(section.endangered for section in sections))
     room.relay(beyond.held, any_of(zone.held for zone in beyond.zones))
     room.relay(beyond.may_lock, all_of(may_lock))
     room.relay(beyond.proved, all_of(proved, points_proved(plan, beyond, points.never_excused)))
     room.relay(beyond.resetting, any_of(resetting))
-    room.relay(beyond.endangered, any_of(endangered))
     room.relay(beyond.swinging, any_of(zone.held & ~zone.locked for zone in beyond.zones))
     if beyond.zones[1:]:
         swung = beyond.swinging & beyond.wanted_locked
         room.timer(beyond.swing_overdue, swung, plan.timers.throw_timeout_s)
+        after_a_swing = was(beyond.swinging & ~beyond.swing_overdue | beyond.closing)
+        room.relay(beyond.closing, ~beyond.swinging & after_a_swing & any_of(closing))

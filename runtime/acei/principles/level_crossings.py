@@ -64,7 +64,7 @@ def _no_arrival(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition]:
         for number, name in enumerate(line.entry):
             if name in crossing.sections:
                 on_the_way = all_of(s.settled for s in plan.named(line.entry[:number]))
-                yield lines.nothing_arrives(line, on_the_way) | line.departed
+                yield lines.nothing_arrives(line, on_the_way)
 
 
 def _no_train_on_p(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition]:

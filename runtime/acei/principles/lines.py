@@ -19,12 +19,14 @@ from acei.principles.contacts.station import LineContacts
 from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.wires import provided
 from acei.station.lines import outward_under_left_running, passed_from_behind
 
 
 def wire(room: Room, plan: Plan) -> None:
     for line in plan.lines.values():
         room.field_inputs(line.block_clear, line.announce)
+        room.timer(line.block_settled, line.block_clear, plan.timers.section_clear_s)
         if line.entry:
             _wire_entry_track(room, plan, line)
         if line.reversible:
@@ -37,7 +39,7 @@ def way_out(room: Room, plan: Plan, route: RouteContacts) -> Iterator[Condition]
     sections = plan.path(route)
     line = plan.lines.get(route.row.destination)
     if line:
-        yield line.block_clear & direction_set(room, plan, route)
+        yield _block_is_clear(line) & direction_set(room, plan, route)
     for towards in entry_tracks_of(plan, sections):
         if route.for_shunting and _leads_out(plan, route, towards):
             yield nothing_arrives(towards, towards.entry_clear)
@@ -63,7 +65,9 @@ def entry_tracks_of(plan: Plan, sections: Iterable[SectionContacts]) -> list[Lin
 
 def nothing_arrives(line: LineContacts, track_clear: Condition) -> Condition:
     """No train is announced, or is in the block or on this much of the entry track."""
-    empty = line.block_clear & track_clear | unworded(was(line.outward))
+    empty = (_block_is_clear(line) | unworded(line.departed)) & track_clear | unworded(
+        was(line.outward)
+    )
     return ~line.train_due & line.says("train_arriving", empty)
 
 
@@ -77,6 +81,15 @@ def unopposed(plan: Plan, route: RouteContacts) -> Condition:
     """LN-2."""
     others = plan.opposed.get(route.row.destination, ()) if route.for_trains else ()
     return all_of(~was(plan.signals[name].opposed) for name in others)
+
+
+def train_in_block(line: LineContacts) -> Condition:
+    """A train may be on its way to the entry track."""
+    return line.train_due | line.says("block_arrival", ~line.block_settled & ~line.departed, TRUE)
+
+
+def _block_is_clear(line: LineContacts) -> Condition:
+    return line.block_clear & provided(line.block_clear, line.block_settled)
 
 
 def _leads_out(plan: Plan, route: RouteContacts, line: LineContacts) -> bool:
@@ -104,8 +117,11 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
         line.train_due,
         pick=line.announce & ~was(line.announce),
         drop=entry[0].firm & ~was(line.outward) | block_freed | line.train_overdue,
+        retained=True,
     )
     room.relay(line.entry_clear, all_of(section.settled for section in entry))
+    at_an_end = line.entry_clear & ~line.train_due
+    room.latch(line.arriving, pick=line.train_due, drop=at_an_end, retained=True)
     went_out = any_of(hold & r.came & r.shown & section.taken for r, hold, section in going_out)
     room.latch(
         line.outward,
@@ -116,13 +132,15 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
     room.latch(
         line.departed,
         pick=was(line.outward) & room.reported_false(line.block_clear),
-        drop=line.block_clear | line.train_due | ~line.entry_clear,
+        drop=line.block_settled | line.train_due | ~line.entry_clear,
     )
     claimed = any_of(
         (hold for _, hold, _ in going_out),
         (zone.held for section in entry for zone in plan.zones_in[section.name]),
     )
-    room.relay(line.unclaimed, line.entry_clear & ~claimed & ~plan.station.state_lost)
+    room.relay(
+        line.unclaimed, all_of(line.entry_clear, ~claimed, ~line.departed, ~plan.station.state_lost)
+    )
     room.output(f"{line.element}.may_arrive", once_stored(plan, line.unclaimed, line.may_arrive))
 
 

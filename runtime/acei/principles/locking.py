@@ -9,14 +9,13 @@ A thing is *held* from when a route registers: no other route may then have it o
 
 from collections.abc import Iterable, Iterator
 
-from acei.logic.conditions import TRUE, Condition, all_of, any_of, unworded, was
+from acei.logic.conditions import TRUE, Condition, any_of, unworded, was
 from acei.principles.contacts.levers import LeverContacts, PositionContacts
-from acei.principles.contacts.routes import ExitZoneContacts, RouteContacts
+from acei.principles.contacts.routes import ExitZoneContacts
 from acei.principles.contacts.sections import SectionContacts
 from acei.principles.contacts.signals import SignalContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
-from acei.principles.wires import provided
 
 Held = SectionContacts | PositionContacts | SignalContacts
 
@@ -53,17 +52,6 @@ def free_to_lie(
     """No route or regime holds the lever the other way."""
     other = position.opposite
     return ~was(other.by_routes) & ~was(other.by_regime) & free_of_exit_zones(plan, other, exempt)
-
-
-def flank_track_clear(plan: Plan, user: RouteContacts | ExitZoneContacts) -> Condition:
-    """RT-3: nothing stands between it and its protection, or foul of it."""
-    return all_of(
-        provided(
-            TRUE if in_j_too else ~was(plan.regimes["j"].established),  # SCA-3
-            section.says("on_flank", section.settled),
-        )
-        for section, in_j_too in plan.beside[user].items()
-    )
 
 
 def _wire_section(room: Room, plan: Plan, section: SectionContacts) -> None:

@@ -1,8 +1,8 @@
 """SG-4: a signal that is passed at danger.
 
 A vehicle in rear of a signal moves into the section beyond it, which no route *expected* to be
-occupied. That raises an alarm, until the section is clear again. It also replaces every signal
-whose path or exit zone lies ahead of the vehicle, as the points lie, up to the next signal.
+occupied. Until that section is clear again there is an alarm, and no signal is clear whose path or
+exit zone lies ahead of the vehicle, as the points lie, up to the next signal.
 
 A section that fails beside a standing train looks the same, and has the same restrictive effect.
 """
@@ -27,25 +27,32 @@ def wire(room: Room, plan: Plan) -> None:
         derailers_first = takewhile(lambda setting: setting.position == "open", settings)
         deciding = [*derailers_first, *facing_points(plan.model, route.row.origin, settings)]
         lies_this_way = all_of(~p.opposite.detected for p in plan.positions(deciding))
-        room.relay(route.runs_away, plan.origin(route).passing & lies_this_way)
+        room.relay(route.runs_away, plan.origin(route).passed & lies_this_way)
     for section in plan.sections.values():
-        ahead = (route.runs_away for route, _ in plan.routes_in[section.name])
+        ahead = (route.runs_away for route, number in plan.routes_in[section.name] if number)
         room.relay(section.endangered, any_of(ahead))
 
 
 def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
     beyond, approach = plan.beyond(signal.name), plan.approach_tracks[signal][:1]
-    if beyond is None:
-        room.relay(signal.passing, FALSE)
+    if beyond is None or _trains_ignore(plan, signal, beyond):
+        room.relay(signal.passed, FALSE)
         return
     if not room.has(beyond.expected):
         room.relay(beyond.expected, any_of(_expecting(plan, beyond)))
     vehicle_in_rear = was(approach[0].busy) if approach else TRUE
-    room.relay(
-        signal.passing, all_of(beyond.taken, vehicle_in_rear, ~beyond.expected, ~was(signal.p_lit))
-    )
-    room.latch(signal.passed, pick=signal.passing, drop=beyond.settled)
+    passing = all_of(beyond.taken, vehicle_in_rear, ~beyond.expected, ~was(signal.p_lit))
+    room.latch(signal.passed, pick=passing, drop=beyond.settled)
     room.alarm(signal, "passed_at_danger", signal.passed)
+
+
+def _trains_ignore(plan: Plan, signal: SignalContacts, beyond: SectionContacts) -> bool:
+    """A shunt signal that every train from a line passes, with no route, on its way in."""
+    line = plan.entered_from.get(beyond.name)
+    if signal.main or line is None:
+        return False
+    nearer_the_line = line.entry[: line.entry.index(beyond.name)]
+    return all(section.name in nearer_the_line for section in plan.approach_tracks[signal][:1])
 
 
 def _expecting(plan: Plan, section: SectionContacts) -> Iterator[Condition]:

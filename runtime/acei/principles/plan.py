@@ -15,7 +15,7 @@ from acei.principles.contacts.station import (
     TrackContacts,
 )
 from acei.station.exit_zones import ExitZones
-from acei.station.flanks import FlankSearch
+from acei.station.flanks import Beside, FlankSearch, strictest
 from acei.station.lines import opposed_signals
 from acei.station.model import Station
 from acei.station.needs import Need, foul_sections, own_sections, path_needs, signals_at_danger
@@ -98,7 +98,7 @@ class Plan:
                 self.exits[route.row.destination].routes.append(route)
 
         # RT-3: the sections that are proved clear beside a path or a zone, and those foul of it.
-        self.beside: dict[RouteContacts | ExitZoneContacts, dict[SectionContacts, bool]] = {}
+        self.beside: dict[RouteContacts | ExitZoneContacts, dict[SectionContacts, Beside]] = {}
         self.foul_of: dict[RouteContacts | ExitZoneContacts, list[SectionContacts]] = {}
         self._index_flank_track(searches)
 
@@ -189,7 +189,7 @@ class Plan:
             own = own_sections(self.model, route.row)
             self._keep_clear(route, route.row.path, searches[name].between(0), own)
             if choices := self.exit_choices[route]:
-                between[choices[0]] |= searches[name].between(1)
+                between[choices[0]] = strictest(between[choices[0]], searches[name].between(1))
         for zone, sections in between.items():
             routes = self.exits[zone.layout.destination].routes
             own = tuple(name for route in routes for name in own_sections(self.model, route.row))
@@ -199,13 +199,13 @@ class Plan:
         self,
         user: RouteContacts | ExitZoneContacts,
         zone: Zone,
-        between: dict[str, bool],
+        between: dict[str, Beside],
         own: tuple[str, ...],
     ) -> None:
         foul = foul_sections(self.model, zone, own)
         self.foul_of[user] = self.named(foul)
-        beside = between | dict.fromkeys(foul, True)
-        self.beside[user] = {self.sections[s]: in_j for s, in_j in beside.items() if s not in own}
+        beside = between | dict.fromkeys(foul, Beside())
+        self.beside[user] = {self.sections[s]: how for s, how in beside.items() if s not in own}
 
 
 def _unseen_beyond_s(station: Station, signal: str) -> float:

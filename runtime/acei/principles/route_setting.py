@@ -11,7 +11,8 @@ from acei.logic.conditions import TRUE, Condition, all_of, any_of, unworded, was
 from acei.principles import authority, exit_zones, flank_exclusion, lines, points
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.sections import SectionContacts
-from acei.principles.locking import flank_track_clear, free_of_exit_zones, free_to_lie
+from acei.principles.flank_track import flank_track_clear
+from acei.principles.locking import free_of_exit_zones, free_to_lie
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.wires import provided

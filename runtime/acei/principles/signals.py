@@ -13,7 +13,7 @@ from acei.principles.contacts.levers import PositionContacts
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.signals import SignalContacts
 from acei.principles.failing_safe import once_stored
-from acei.principles.locking import flank_track_clear
+from acei.principles.flank_track import flank_track_clear
 from acei.principles.plan import Plan
 from acei.principles.remote_control import proved_passable, proved_protecting
 from acei.principles.room import Room
@@ -45,14 +45,12 @@ def _wire_clearing(room: Room, plan: Plan, route: RouteContacts) -> None:
     exit_proved = beyond.proved if beyond else TRUE
     room.relay(route.proved, route.locked & all_of(_conditions(room, plan, route)))
     lost = ~route.proved | ~exit_proved & ~exit_zones.waiting_for_swing(beyond)
-    endangered = any_of(section.endangered for section in plan.path(route))  # SG-4
-    endangered |= beyond.endangered if beyond else FALSE
     destroyed = any_of(
         ~route.whole,
         route.entered,  # RT-8
         route.cancelled,
         signal.stopping,
-        was(route.command_used) & (lost | endangered),
+        was(route.command_used) & lost,
         (section.resetting for section in plan.path(route)),  # AXC-4
         beyond.resetting if beyond else FALSE,
     )
@@ -71,6 +69,7 @@ def _conditions(room: Room, plan: Plan, route: RouteContacts) -> Iterator[Condit
     signal = plan.origin(route)
     yield plan.station.in_service
     yield route.path_clear & ~signal.vanished
+    yield all_of(~section.endangered for section in plan.path(route))  # SG-4
     yield flank_track_clear(plan, route)
     yield from points_proved(
         plan, route, points.excused_by_te if route.for_shunting else points.never_excused

@@ -8,8 +8,9 @@ is *abandoned*, and frees all at once, when both of these hold:
     deserted    all that the route holds has been clear for longer than a vehicle can be missed
 
 A first section that fails and is repaired looks just like a train that has backed out, while the
-real train may still be running up to the signal. So a train route that is still whole must also be
-cancelled, and its signal must have been at danger for the approach release time.
+real train may still be running up to the signal. So a train route that is still whole, and that no
+train has reached the end of, must also be cancelled. Its signal must then have been at danger for
+the approach release time.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ from acei.principles.contacts.routes import RouteContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.route_release import treadle_worked
-from acei.station.running_times import SHUNT_STOPS_S, stopping_s, unseen_s
+from acei.station.running_times import deserted_s
 
 
 def wire(room: Room, plan: Plan) -> None:
@@ -39,15 +40,19 @@ def _wire_route(room: Room, plan: Plan, route: RouteContacts) -> None:
     )
     # Whatever came in unwatched and is now in the last section has stopped there, in this time.
     came_unwatched = was(route.unwatched & route.came & route.entered)
-    vacated = route.empty | route.rear_empty & came_unwatched
-    room.timer(route.deserted, was(route.came | route.quitted) & vacated, _deserted_s(plan, route))
+    ran_to_the_end = was(route.reached) if len(route.holds) > 1 else FALSE
+    stands_at_the_end = came_unwatched | ran_to_the_end & plan.path(route)[-1].train_stopped
+    vacated = route.empty | route.rear_empty & stands_at_the_end
+    room.timer(
+        route.deserted, was(route.came | route.quitted) & vacated, deserted_s(plan.model, route.row)
+    )
     nobody_coming = plan.origin(route).long_at_danger & (was(route.cancelled) | came_unwatched)
     room.relay(
         route.abandoned,
         all_of(
             route.deserted,
             was(route.quitted) | came_unwatched,
-            TRUE if route.for_shunting else ~was(route.whole) | nobody_coming,
+            TRUE if route.for_shunting else ~was(route.whole) | ran_to_the_end | nobody_coming,
             treadle_worked(route),
         ),
     )
@@ -61,9 +66,3 @@ def _leaving(plan: Plan, route: RouteContacts) -> Iterator[Condition]:
         rearmost = route.holds[number] & ~route.holds[number - 1]
         yield rearmost & sections[number].left & sections[number - 1].busy
     yield sections[-1].left
-
-
-def _deserted_s(plan: Plan, route: RouteContacts) -> float:
-    unseen = (unseen_s(plan.model, section) for section in route.row.path.sections)
-    stops_s = stopping_s(plan.model, route.row) if route.for_trains else SHUNT_STOPS_S
-    return max(stops_s, *unseen)

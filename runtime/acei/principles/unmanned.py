@@ -7,7 +7,7 @@ Dis, the step before TP, is in `regimes`.
 """
 
 from acei.logic.conditions import FALSE, Condition, all_of, any_of, was
-from acei.principles import authority, level_crossings
+from acei.principles import authority, level_crossings, lines
 from acei.principles.automatic_routes import routes_of
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.signals import SignalContacts
@@ -108,6 +108,7 @@ def _wire_p(room: Room, plan: Plan, signal: SignalContacts) -> None:
         (p.proved for route in routes for p in plan.positions(route.row.path.settings)),
         (~_other_movements(plan, route) for route in routes),
         (provided(signal.near, level_crossings.closed_for(plan, route)) for route in routes),
+        (lines.direction_set(room, plan, route) for route in routes),
         ~signal.barred,  # TP-11
         ~(plan.station.inhibit if plan.model.inhibit_signals else FALSE),  # TP-9
     )

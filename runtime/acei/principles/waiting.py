@@ -8,6 +8,7 @@ from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.route_setting import may_command
 from acei.principles.wires import provided
+from acei.station.running_times import deserted_s
 
 
 def wire(room: Room, plan: Plan) -> None:
@@ -45,14 +46,18 @@ def _behind_the_train(plan: Plan, route: RouteContacts) -> Condition:
     ]
     lacks.append(sections[-1].clear & (route.treadle_passed if route.main_line else TRUE))
     rearmost = [route.holds[0], *(hold & ~behind for behind, hold in pairwise(route.holds))]
+    looks_empty = route.empty & route.came & (route.whole | route.quitted)
+    seconds = f"{deserted_s(plan.model, route.row):.0f}"
+    deserted = route.says("awaits_deserted", route.entered & looks_empty, TRUE, seconds=seconds)
+    shelters = route.says("shelters", route.sheltering, TRUE, section=sections[-1].name)
     waits = (
         route.says(
             "awaits_train",
-            route.entered & held,
+            route.entered & held & ~looks_empty,
             lack,
             section=section.name,
             key="trcb" if section.axle_counter else "tld",
         )
         for section, held, lack in zip(sections, rearmost, lacks, strict=True)
     )
-    return any_of(waits, route.says("shelters", route.sheltering, TRUE, section=sections[-1].name))
+    return any_of(waits, deserted, shelters)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from acei.station.flanks import FlankSearch
+from acei.station.flanks import Beside, FlankSearch, strictest
 from acei.station.model import OPPOSITE, Station
 from acei.station.needs import lever_positions, signals_at_danger, signals_within
 from acei.station.routes import Route, Setting, Zone
@@ -53,7 +53,7 @@ class ExitZone:
     # For each onward route that needs one of its levers the other way, the zone that replaces it.
     replaced: dict[str, "ExitZone"] = field(default_factory=dict)
     laid_for: list[str] = field(default_factory=list)  # the onward routes that call for this one
-    beside: dict[str, bool] = field(default_factory=dict)  # see FlankSearch.between
+    beside: dict[str, Beside] = field(default_factory=dict)  # the track up to its flanks
 
     def agrees_with(self, station: Station, path: Zone) -> bool:
         needed = lever_positions(station, path)
@@ -112,6 +112,6 @@ class ExitZones:
         new = old.replaced[onward.id] = self._find(
             signal, Zone(track.sections, track.settings, search.flanks(0))
         )
-        new.beside |= search.between(0)
+        new.beside = strictest(new.beside, search.between(0))
         if onward.id not in new.laid_for:
             new.laid_for.append(onward.id)

@@ -11,13 +11,23 @@ must lie that way in any case, as the other point of a crossover does.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import cast
+from dataclasses import dataclass, field
+from typing import NamedTuple, cast
 
 from acei.station.model import OPPOSITE, Station
-from acei.station.plain_track import survey
+from acei.station.plain_track import starting_track, survey
 from acei.station.routes import Route, Setting, Zone
 from acei.station.track import End, Leg, Place
+
+
+class Beside(NamedTuple):
+    """How a section between a zone and its protection is proved."""
+
+    # It lies beyond a main signal that faces away, so trains run over it away from the route.
+    # Or it is the berth in rear of `berth_of`, such a signal, where they wait to do so.
+    far: bool = False
+    berth_of: str = ""
+    behind_j: bool = False  # it is behind a derailer of regime J, and counts only outside J
 
 
 @dataclass
@@ -27,8 +37,7 @@ class Exposure:
     section: str
     point: str  # "" at a flat crossing
     protections: list[Setting] = field(default_factory=list)
-    between: list[str] = field(default_factory=list)  # the sections up to those protections
-    outside_j: list[str] = field(default_factory=list)  # more of them, behind a derailer of J
+    between: dict[str, Beside] = field(default_factory=dict)  # up to those protections
     unprotected: list[str] = field(default_factory=list)  # sections and lines that nothing guards
 
 
@@ -37,16 +46,19 @@ class _Branch:
     """A way that is being followed, with the sections that it has passed."""
 
     place: Place
-    sections: list[str]
-    # It has passed a berth where trains wait to run away from the route. To prove the track clear
-    # from there on would stop the route for every such train.
-    past_berth: bool = False
-    before_j: int | None = None  # how many of the sections lie before a derailer of regime J
+    sections: dict[str, Beside]
+    ahead: Beside = field(default_factory=Beside)  # what its next sections will be
 
-    def ends_protected(self, exposure: Exposure) -> None:
-        count = len(self.sections) if self.before_j is None else self.before_j
-        exposure.between += self.sections[:count]
-        exposure.outside_j += self.sections[count:]
+
+def strictest(*findings: dict[str, Beside]) -> dict[str, Beside]:
+    """Where two searches pass one section, it is proved in the stricter way."""
+    merged: dict[str, Beside] = {}
+    for finding in findings:
+        for name, how in finding.items():
+            known = merged.get(name, how)
+            berth_of = known.berth_of and how.berth_of
+            merged[name] = Beside(known.far and how.far, berth_of, known.behind_j and how.behind_j)
+    return merged
 
 
 class FlankSearch:
@@ -94,11 +106,9 @@ class FlankSearch:
             if flank.position == "danger" or flank.name not in self._run_over
         )
 
-    def between(self, zone: int) -> dict[str, bool]:
-        """The sections between a zone and its protections, and whether each is so in regime J."""
-        exposures = self.exposures[zone]
-        outside_j = {name: False for exposure in exposures for name in exposure.outside_j}
-        return outside_j | {name: True for exposure in exposures for name in exposure.between}
+    def between(self, zone: int) -> dict[str, Beside]:
+        """The sections between a zone and its protections."""
+        return strictest(*(exposure.between for exposure in self.exposures[zone]))
 
     def _crossing_halves(self) -> Iterator[str]:
         """The two straight roads of a single slip cross, so neither point shields the other."""
@@ -138,24 +148,25 @@ class FlankSearch:
 
     def _follow(self, exposure: Exposure, starts: list[Place]) -> Exposure:
         track = self._station.track
-        branches = [_Branch(place, []) for place in starts]
+        branches = [_Branch(place, {}) for place in starts]
         reached: set[End] = set()
         while branches:
             branch = branches.pop()
             end = track.end_ahead(branch.place)
             if self._ends_on_stretch(branch, exposure) or end in reached:
-                branch.ends_protected(exposure)
+                exposure.between = strictest(exposure.between, branch.sections)
                 continue
             if end.leg is None:
-                exposure.unprotected += [end.name] if end.kind == "line" else branch.sections[-1:]
+                open_end = [end.name] if end.kind == "line" else [*branch.sections][-1:]
+                exposure.unprotected += [] if branch.ahead.far else open_end
                 continue
             reached.add(end)
             if self._leads_away(end, exposure) or end.name in self._run_over:
-                branch.ends_protected(exposure)
+                exposure.between = strictest(exposure.between, branch.sections)
                 continue
             self._pass(branch, self._station.points[end.name].section)
             for _, onward in reversed(track.ways_on(end)):
-                branches.append(replace(branch, place=onward, sections=list(branch.sections)))
+                branches.append(_Branch(onward, dict(branch.sections), branch.ahead))
         return exposure
 
     def _ends_on_stretch(self, branch: _Branch, exposure: Exposure) -> bool:
@@ -170,8 +181,7 @@ class FlankSearch:
                 # SCA-3: a derailer of regime J protects nothing outside J.
                 if item.name not in station.j_derailers:
                     return True
-                if branch.before_j is None:
-                    branch.before_j = len(branch.sections)
+                branch.ahead = branch.ahead._replace(behind_j=True)
                 self._pass(branch, station.derailers[item.name].section)
             elif item.name == self._origin:
                 return True
@@ -179,15 +189,21 @@ class FlankSearch:
                 if item.name != self._destination:
                     exposure.protections.append(Setting(item.name, "danger"))
                 return True
-            elif station.signals[item.name].main and branch.sections and not branch.past_berth:
-                exposure.unprotected.append(branch.sections.pop())
-                branch.past_berth = True
+            elif station.signals[item.name].main:
+                self._pass_berth(branch, item.name, exposure)
         return False
 
     def _pass(self, branch: _Branch, section: str) -> None:
-        known = section in self._own_sections or section in branch.sections
-        if not known and not branch.past_berth:
-            branch.sections.append(section)
+        if section not in self._own_sections:
+            branch.sections.setdefault(section, branch.ahead)
+
+    def _pass_berth(self, branch: _Branch, signal: str, exposure: Exposure) -> None:
+        berth = [name for name in starting_track(self._station, signal) if name in branch.sections]
+        for name in berth:
+            branch.sections[name] = branch.sections[name]._replace(far=True, berth_of=signal)
+        if berth and not branch.ahead.far:
+            exposure.unprotected.append(berth[0])
+            branch.ahead = branch.ahead._replace(far=True)
 
     def _leads_away(self, end: End, exposure: Exposure) -> bool:
         """Whether the point at `end` protects. If it does, the route now needs it so."""

@@ -33,21 +33,30 @@ def passed_from_behind(station: Station, route: Route) -> Iterator[tuple[str, in
 def opposed_signals(station: Station, routes: Iterable[Route]) -> dict[str, list[str]]:
     """LN-2: for a signal, those at which another train would stand face to face with its train.
 
-    Two signals are opposed if each has only one way on, and that way leads past the other.
+    Two signals are opposed if every way on from each leads past the other, with no place between
+    at which one train could wait for the other. A siding is not counted as such a place.
     """
     trains = [route for route in routes if route.kind == "train"]
     onward: dict[str, list[Route]] = defaultdict(list)
     for route in trains:
-        if route.destination not in station.buffers:
-            onward[route.origin].append(route)
+        onward[route.origin].append(route)
     ends = dict.fromkeys(r.destination for r in trains if r.destination in station.signals)
-    met: dict[str, dict[str, None]] = {}
-    for start in ends:
-        met[start], signal, visited = {}, start, set()
-        while len(onward[signal]) == 1 and signal not in visited:
-            visited.add(signal)
-            (route,) = onward[signal]
-            met[start] |= {other: None for other, _ in passed_from_behind(station, route)}
-            signal = route.destination
+    met = {signal: list(_met_on_every_way(station, onward, signal)) for signal in ends}
     pairs = {one: [other for other in met[one] if one in met.get(other, ())] for one in met}
     return {signal: others for signal, others in pairs.items() if others}
+
+
+def _met_on_every_way(
+    station: Station, onward: dict[str, list[Route]], signal: str
+) -> Iterator[str]:
+    """The opposing signals that a train must pass, until it has a choice of where to stop."""
+    visited = set()
+    while onward.get(signal) and signal not in visited:
+        visited.add(signal)
+        through = [route for route in onward[signal] if route.destination not in station.buffers]
+        ways = through or onward[signal]
+        first, *others = ([name for name, _ in passed_from_behind(station, way)] for way in ways)
+        yield from (name for name in first if all(name in other for other in others))
+        if len({way.destination for way in ways}) > 1:
+            return
+        signal = ways[0].destination

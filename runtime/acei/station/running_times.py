@@ -8,7 +8,7 @@ from acei.station.routes import Route
 
 BRAKING_M_S2 = 0.7
 DIP_S = 1
-SHUNT_STOPS_S = 30
+SIGHTING_M = 200
 
 _PLAIN_SECTION_M = 200  # where the station file gives no length
 _POINT_SECTION_M = 40
@@ -18,6 +18,7 @@ _LONGEST_WAIT_S = 10  # a move that turns back at once is in a long section for 
 _SLOW_TRAIN_KMH = 30  # anything slower can stop at its signal
 _CRAWL_KMH = 15
 _STARTING_S = 10
+_SHUNT_STOPS_S = 30
 
 
 def length_m(station: Station, sections: Iterable[str]) -> float:
@@ -59,6 +60,12 @@ def stopping_s(station: Station, route: Route) -> float:
         # The last two, since a last section that fails looks like the train's arrival in it.
         needed_s = length_m(station, sections[-2:]) / speed_m_s + speed_m_s / BRAKING_M_S2
     return max(needed_s, station.timers.standing_release_s)
+
+
+def deserted_s(station: Station, route: Route) -> float:
+    """RT-13: how long a route must show clear before nothing can be in it or running into it."""
+    unseen = (unseen_s(station, section) for section in route.path.sections)
+    return max(stopping_s(station, route) if route.kind == "train" else _SHUNT_STOPS_S, *unseen)
 
 
 def warning_s(station: Station, line: str, sections: Iterable[str]) -> float:

@@ -50,11 +50,12 @@ class RouteContacts(Element):
     lapsing = Wire()  # its time release runs without Tl
     freed = Wire()  # all at once, in this scan
     guarded = Wire()  # against TlD
-    runs_away = Wire()  # a train passes its signal at danger, and the points lie this way
+    runs_away = Wire()  # a train has passed its signal at danger, and the points lie this way
     # Regime TP and block signals
     selected = Wire(fitted="main_line")
     auto_command = Wire(fitted="by_itself")
     automatic = Wire(fitted="main_line")
+    spare = Wire(fitted="main_line")
     withdrawn = Wire(fitted="main_line")
     treadle = Wire()
     treadle_passed = Wire(fitted="main_line")
@@ -128,8 +129,8 @@ class ExitContacts(Element):
     proved = Wire()
     swinging = Wire()  # an onward route is moving it
     swing_overdue = Wire()
+    closing = Wire()  # it has moved on to a level crossing, whose barriers are falling
     resetting = Wire()
-    endangered = Wire()
 
     def __init__(self, destination: str) -> None:
         super().__init__(f"exit.{destination}", f"signal.{destination}", name=destination)

@@ -27,7 +27,7 @@ class SectionContacts(Element):
     locked = Wire()
     used = Wire()  # a train has entered the route that holds it
     expected = Wire()  # a movement is about to run into it, under a route
-    endangered = Wire()  # it lies ahead of a train that passes a signal at danger, in this scan
+    endangered = Wire()  # it lies ahead of a train that has passed a signal at danger
     selected = Wire()
     freed = Wire()  # by TlD, in this scan
     resetting = Wire(fitted="axle_counter")  # by TR-cb, in this scan

@@ -27,8 +27,8 @@ class SignalContacts(Element):
     tl = Wire()
     time_released = Wire()
     long_at_danger = Wire()  # for the approach release time, with a route set
-    passing = Wire()  # at danger, in this scan
-    passed = Wire()
+    passed = Wire()  # at danger
+    strayed = Wire()  # a vehicle has come into its berth from beyond it, with no route
     backed = Wire()  # the train in the section in rear of it has its back to it
     opposed = Wire()  # a train is coming up to it, or may be waiting at it
     p_lit = Wire(fitted="main_line")

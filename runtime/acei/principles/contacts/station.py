@@ -45,13 +45,15 @@ class LineContacts(Element):
     subject = "line"
 
     block_clear = Wire()
+    block_settled = Wire()
     announce = Wire()
     in_service = Wire()
     left_running = Wire()
     train_due = Wire(fitted="entry")
     train_overdue = Wire()
+    arriving = Wire()  # an announced train has yet to leave the entry track
     entry_clear = Wire()
-    departed = Wire()  # the train in the block is the one that went out
+    departed = Wire(fitted="entry")  # the train in the block is the one that went out
     unclaimed = Wire()
     may_arrive = Wire()
     outward = Wire(fitted="entry")  # whatever is on its entry track went out from the station
