@@ -66,10 +66,19 @@ def test_rt_9_a_failed_section_is_no_train_standing_while_one_approaches(tmp_pat
     bench = Bench(write_station(tmp_path, SHORT_BLOCKS))
     give(bench, "route S1-S2")
     occupy(bench, "a", 2)
-    occupy(bench, "b", 200)
+    occupy(bench, "b", 179)  # it may enter in 120 s, and then needs its time to stop
     assert bench["section.b.locked"] and bench["point.01.locked"]
+    bench.run(seconds=2)
+    assert bench["route.S1-S2.state"] == "idle"
+
+
+def test_rt_9_a_following_train_does_not_hold_up_the_release_of_one_section(tmp_path):
+    bench = Bench(write_station(tmp_path, SHORT_BLOCKS))
+    give(bench, "route S1-S2")
+    occupy(bench, "a", 2)
+    occupy(bench, "b", 5)
     vacate(bench, "a", 3)
-    occupy(bench, "a", 61)  # a following train does not hold the release up
+    occupy(bench, "a", 61)
     assert bench["route.S1-S2.state"] == "idle"
 
 

@@ -170,6 +170,8 @@ SENTENCES: dict[str, dict[str, Words]] = {
             "route {name} waits for the train to leave section {section}",
             "or tabulate {section}, then {key}",
         ),
+        "awaits_stop": _when("route {name} waits for the train to stop, or to go on"),
+        "awaits_cancel": _when("a train has stopped short in route {name}", "cancel {name}"),
         "awaits_deserted": _when(
             "route {name} shows clear, but a vehicle may be in it unseen",
             "cancel {name} if it is not needed, and wait up to {seconds} s",

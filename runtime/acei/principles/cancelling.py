@@ -46,7 +46,9 @@ def _in_doubt(plan: Plan, route: RouteContacts) -> Condition:
 def _wire_cancel(room: Room, plan: Plan, route: RouteContacts) -> None:
     cancel, approached = given(f"cancel {route.name}"), approach_locked(plan, route)
     backed_out = was(route.quitted) & route.empty  # RT-13
-    in_use = was(route.entered) & ~backed_out | was(route.locked) & route.entering
+    in_use = (
+        was(route.entered) & ~backed_out & ~was(route.lingers) | was(route.locked) & route.entering
+    )
     may_cancel = all_of(
         authority.over_sections(room, plan, route.row.path.sections),
         was(route.active),

@@ -124,6 +124,10 @@ def _wire_train(room: Room, plan: Plan, beyond: ExitContacts) -> None:
         was(r.shown & r.holds[0] & ~r.reached) & plan.origin(r).approached for r in beyond.routes
     )
     room.relay(beyond.guarded, any_of(running, coming, was(beyond.overrun)))
+    stopped = any_of(
+        was(r.reached & plan.path(r)[-1].train_stopped) for r in beyond.routes if r.has_sections
+    )
+    room.relay(beyond.train_stopped, stopped & ~beyond.guarded)
     occupied = (
         was(zone.locked) & any_of(~section.settled for section in plan.named(zone.zone.sections))
         for zone in beyond.zones
@@ -155,7 +159,9 @@ def _wire_zones(room: Room, plan: Plan, beyond: ExitContacts) -> None:
         onward_commands = any_of(plan.routes[onward].command for onward in zone.layout.replaced)
         taken_over = onward_commands & ~beyond.guarded
         freed = any_of(plan.sections[name].freed for name in zone.zone.sections) & was(zone.locked)
-        kept = was(zone.held) & ~taken_over & ~freed
+        # A train that is too long for its track never ends its route, but it has stopped.
+        onward_waits = any_of(was(plan.routes[onward].holds[0]) for onward in zone.layout.replaced)
+        kept = was(zone.held) & ~taken_over & ~freed & ~(onward_waits & beyond.train_stopped)
         needed = beyond.wanted | beyond.overrun
         room.relay(zone.held, needed & (kept | any_of(picks[zone])), retained=True)
         locking = beyond.wanted_locked & zone.ready

@@ -42,7 +42,8 @@ def way_out(room: Room, plan: Plan, route: RouteContacts) -> Iterator[Condition]
         yield _block_is_clear(line) & direction_set(room, plan, route)
     for towards in entry_tracks_of(plan, sections):
         if route.for_shunting and _leads_out(plan, route, towards):
-            yield nothing_arrives(towards, towards.entry_clear)
+            outer = plan.named(towards.entry[: max(_places(towards, sections)) + 1])
+            yield nothing_arrives(towards, all_of(section.settled for section in outer))
         elif route.for_trains and towards is not line:
             yield clear_of_arrivals(plan, towards, sections)
 
@@ -73,7 +74,7 @@ def nothing_arrives(line: LineContacts, track_clear: Condition) -> Condition:
 
 def clear_of_arrivals(plan: Plan, line: LineContacts, sections: list[SectionContacts]) -> Condition:
     """For a train's path or exit zone, which may end part of the way along the entry track."""
-    farther = (section for section in plan.named(line.entry) if section not in sections)
+    farther = plan.named(line.entry[: min(_places(line, sections))])
     return nothing_arrives(line, all_of(section.settled for section in farther))
 
 
@@ -90,6 +91,11 @@ def train_in_block(line: LineContacts) -> Condition:
 
 def _block_is_clear(line: LineContacts) -> Condition:
     return line.block_clear & provided(line.block_clear, line.block_settled)
+
+
+def _places(line: LineContacts, sections: list[SectionContacts]) -> list[int]:
+    """How far from the line each is, of those on its entry track."""
+    return [line.entry.index(section.name) for section in sections if section.name in line.entry]
 
 
 def _leads_out(plan: Plan, route: RouteContacts, line: LineContacts) -> bool:

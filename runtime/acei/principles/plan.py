@@ -19,7 +19,7 @@ from acei.station.flanks import Beside, FlankSearch, strictest
 from acei.station.lines import opposed_signals
 from acei.station.model import Station
 from acei.station.needs import Need, foul_sections, own_sections, path_needs, signals_at_danger
-from acei.station.plain_track import approach_track, section_beyond, starting_track
+from acei.station.plain_track import approach_track, berth_start, section_beyond, starting_track
 from acei.station.routes import Route, Setting, Zone
 from acei.station.running_times import unseen_s
 
@@ -47,10 +47,7 @@ class Plan:
         searches = {name: FlankSearch.of_row(station, route) for name, route in routes.items()}
         self.routes = {
             name: RouteContacts(
-                route,
-                path_needs(station, route, searches[name]),
-                name in main_line,
-                station.signals[route.origin].automatic,
+                station, route, path_needs(station, route, searches[name]), name in main_line
             )
             for name, route in routes.items()
         }
@@ -134,6 +131,15 @@ class Plan:
 
     def path(self, route: RouteContacts) -> list[SectionContacts]:
         return self.named(route.row.path.sections)
+
+    def parts(self, route: RouteContacts) -> tuple[list[SectionContacts], list[SectionContacts]]:
+        """The way in, and the *end*, where vehicles may be standing already (RT-11).
+
+        The end is the berth, but for a first section, which must show the movement enter.
+        """
+        sections = self.path(route)
+        start = max(berth_start(self.model, route.row), 1) if len(sections) > 1 else 0
+        return sections[:start], sections[start:]
 
     def named(self, sections: Iterable[str]) -> list[SectionContacts]:
         return [self.sections[name] for name in sections]

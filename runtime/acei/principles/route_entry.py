@@ -14,13 +14,14 @@ from acei.principles.contacts.sections import SectionContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.route_setting import must_be_clear
+from acei.station.plain_track import berth_start
 
 
 def wire(room: Room, plan: Plan) -> None:
     for route in plan.routes.values():
         if sections := plan.path(route):
-            _wire_onto_vehicles(room, route, sections)
-            _wire_empty(room, route, sections)
+            _wire_onto_vehicles(room, plan, route)
+            _wire_empty(room, plan, route)
             _wire_came(room, plan, route, sections[0])
             room.relay(route.entering, _entering(plan, route, sections))
         else:
@@ -58,25 +59,25 @@ def _entering(plan: Plan, route: RouteContacts, sections: list[SectionContacts])
     return ~first.clear & was(route.locked) & passed
 
 
-def _wire_onto_vehicles(room: Room, route: RouteContacts, sections: list[SectionContacts]) -> None:
-    """RT-11, SG-3: a shunt move or a called-on train is let into an occupied last section."""
+def _wire_onto_vehicles(room: Room, plan: Plan, route: RouteContacts) -> None:
+    """RT-11, SG-3: a shunt move or a called-on train is let into an occupied berth."""
+    way_in, end = plan.parts(route)
     if route.for_trains:
-        let_in = route.call_on_given
-    elif len(sections) == 1:
-        let_in = ~was(route.locked)
+        let_in, berth = route.call_on_given, plan.path(route)[berth_start(plan.model, route.row) :]
     else:
-        let_in = ~was(route.entered)
-    room.latch(
-        route.onto_vehicles, pick=let_in, drop=sections[-1].settled | ~route.locked, retained=True
-    )
+        let_in, berth = ~was(route.entered if way_in else route.locked), end
+    no_vehicles = all_of(section.settled for section in berth)
+    room.latch(route.onto_vehicles, pick=let_in, drop=no_vehicles | ~route.locked, retained=True)
 
 
-def _wire_empty(room: Room, route: RouteContacts, sections: list[SectionContacts]) -> None:
-    """Vehicles that were in the last section already do not count, where others can show a move."""
-    *rear, last = (~was(hold) | s.settled for hold, s in zip(route.holds, sections, strict=True))
-    room.relay(route.rear_empty, all_of(rear))
-    excused = was(route.onto_vehicles) if rear else FALSE
-    room.relay(route.empty, route.rear_empty & (last | excused))
+def _wire_empty(room: Room, plan: Plan, route: RouteContacts) -> None:
+    """Vehicles that were at the end already do not count, where other sections can show a move."""
+    pairs = zip(route.holds, plan.path(route), strict=True)
+    empty = [~was(hold) | section.settled for hold, section in pairs]
+    count = len(plan.parts(route)[0])
+    room.relay(route.way_in_empty, all_of(empty[:count]))
+    excused = was(route.onto_vehicles) if count else FALSE
+    room.relay(route.empty, route.way_in_empty & (all_of(empty[count:]) | excused))
 
 
 def _wire_came(room: Room, plan: Plan, route: RouteContacts, first: SectionContacts) -> None:
@@ -84,7 +85,9 @@ def _wire_came(room: Room, plan: Plan, route: RouteContacts, first: SectionConta
     from_the_approach = route.entered & first.firm & (approach.busy if approach else TRUE)
     past_the_signal = was(route.shown) & left_the_approach(plan, route)
     partly_released = route.entered & ~route.whole
-    in_the_route = any_of(section.firm for section in must_be_clear(plan, route))
+    way_in, end = plan.parts(route)
+    at_the_end = any_of(section.firm for section in end) & ~route.onto_vehicles
+    in_the_route = any_of((section.firm for section in way_in), at_the_end)
     while_unwatched = was(route.unwatched & route.shown) & in_the_route
     room.latch(
         route.came,

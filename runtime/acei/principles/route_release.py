@@ -9,7 +9,7 @@ section is never freed before the one behind it. Each drops in one of these ways
     any section                 TlD (`axle_counters`)
     all of them at once         `cancelling` and `turning_back`
 
-Two things can hide a passage. Vehicles that stand in the last section hide the move's arrival
+Two things can hide a passage. Vehicles that stand in the berth hide the move's arrival
 there, and a route of one section has no second section to confirm the first.
 """
 
@@ -30,7 +30,7 @@ def wire(room: Room, plan: Plan) -> None:
         releases: list[Condition] = [FALSE]
         if sections := plan.path(route):
             _wire_reached(room, plan, route, sections)
-            releases = _releases(room, plan, route, sections)
+            releases = _releases(plan, route, sections)
         for hold, released in zip(route.holds, releases, strict=True):
             room.relay(hold, was(hold) & ~route.freed & ~released | route.command, retained=True)
 
@@ -40,14 +40,12 @@ def treadle_worked(route: RouteContacts) -> Condition:
     return ~was(route.automatic) | was(route.treadle_passed)
 
 
-def _releases(
-    room: Room, plan: Plan, route: RouteContacts, sections: list[SectionContacts]
-) -> list[Condition]:
+def _releases(plan: Plan, route: RouteContacts, sections: list[SectionContacts]) -> list[Condition]:
     went_on = [*_went_on(plan, route, sections), _left_the_last(plan, route, sections)]
     releases = []
     for number, section in enumerate(sections):
         behind_is_free = ~route.holds[number - 1] if number else TRUE
-        stands = standing.frees(room, plan, route, number)
+        stands = standing.frees(plan, route, number)
         by_the_train = all_of(was(route.entered), behind_is_free, went_on[number] | stands)
         if section is sections[-1]:
             by_the_train &= treadle_worked(route)
@@ -58,12 +56,14 @@ def _releases(
 def _went_on(plan: Plan, route: RouteContacts, sections: list[SectionContacts]) -> list[Condition]:
     """For each section before the last: the train has left it for the next."""
     went_on = [plan.passage(behind, ahead).completed for behind, ahead in pairwise(sections)]
-    if went_on:
-        *earlier, before, last = sections
-        no_flicker = TRUE if earlier else was(route.train_in)
-        passed_through = all_of(was(route.reached), no_flicker, before.settled, last.occupied)
+    way_in, end = plan.parts(route)
+    if way_in:
+        no_flicker = TRUE if len(way_in) > 1 else was(route.train_in)
         onto_vehicles = was(route.onto_vehicles)
-        went_on[-1] = ~onto_vehicles & went_on[-1] | onto_vehicles & passed_through
+        joined = all_of(was(route.reached), no_flicker, any_of(s.occupied for s in end))
+        for number in range(len(way_in) - 1, len(went_on)):
+            passed_through = joined & sections[number].settled
+            went_on[number] = ~onto_vehicles & went_on[number] | onto_vehicles & passed_through
     return went_on
 
 
@@ -76,22 +76,24 @@ def _left_the_last(plan: Plan, route: RouteContacts, sections: list[SectionConta
 def _wire_reached(
     room: Room, plan: Plan, route: RouteContacts, sections: list[SectionContacts]
 ) -> None:
-    if len(sections) == 1:
-        arrived = dwelt(room, plan, sections[0]) | _went_beyond(room, plan, route)
+    way_in, _ = plan.parts(route)
+    if way_in:
+        *earlier, before = way_in
+        into_last = plan.passage(*sections[-2:]).crossed
+        up_to_the_end = plan.passage(earlier[-1], before).crossed if earlier else before.firm
+        arrived = ~route.onto_vehicles & into_last | route.onto_vehicles & up_to_the_end
     else:
-        *earlier, before, last = sections
-        into_last = plan.passage(before, last).crossed
-        up_to_last = plan.passage(earlier[-1], before).crossed if earlier else before.firm
-        arrived = ~route.onto_vehicles & into_last | route.onto_vehicles & up_to_last
+        arrived = dwelt(room, plan, sections[0]) | _went_beyond(room, plan, route)
     arrived |= standing.shunted_into_berth(plan, route)
     room.latch(route.reached, pick=arrived, drop=~route.entered, retained=True)
-    if len(sections) <= 2:
+    if len(way_in) <= 1:
         _wire_train_in(room, plan, route)
 
 
 def _wire_train_in(room: Room, plan: Plan, route: RouteContacts) -> None:
     """A first section that fails looks like a train, while the real one runs up to the signal."""
-    nobody_coming = ~plan.origin(route).approached
+    signal = plan.origin(route)
+    nobody_coming = ~signal.approached | signal.long_at_danger
     gone_through = _went_beyond(room, plan, route) if len(route.holds) == 1 else FALSE
     room.latch(
         route.train_in,

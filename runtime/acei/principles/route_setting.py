@@ -89,8 +89,7 @@ def may_lock(plan: Plan, route: RouteContacts) -> Condition:
 
 
 def must_be_clear(plan: Plan, route: RouteContacts) -> list[SectionContacts]:
-    """RT-11: a shunt route's last section may be occupied, if its vehicles must be in line."""
-    sections = plan.path(route)
-    if route.for_shunting and sections and sections[-1].plain:
-        sections.pop()
-    return sections
+    """RT-11: the end of a shunt route may be occupied, if its vehicles must be in line."""
+    way_in, end = plan.parts(route)
+    in_line = route.for_shunting and all(section.plain for section in end)
+    return way_in if in_line else way_in + end

@@ -9,7 +9,8 @@ A timer never frees what protects the train itself. If the last section has poin
 crossing, their flanks are *sheltering* it, and stay held until it has left.
 
 A movement may also be *divided*, with one part setting back under a route of its own. The rest then
-stands where it is, so the plain track that was set for it is freed.
+stands where it is, so the plain track that was set for it is freed. The same follows if a movement
+*lingers* short of the end, on plain track, and the operator cancels its route.
 """
 
 from collections import defaultdict
@@ -20,9 +21,10 @@ from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.sections import SectionContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.wires import given
 from acei.station.lines import passed_from_behind
-from acei.station.plain_track import berth_start, is_open_track
-from acei.station.running_times import stopping_s
+from acei.station.plain_track import berth_start
+from acei.station.running_times import crawling_s, stopping_s
 
 
 def wire(room: Room, plan: Plan) -> None:
@@ -34,6 +36,8 @@ def wire(room: Room, plan: Plan) -> None:
         if route.ends_exposed:
             _wire_sheltering(room, route, sections[-1])
         _wire_running(room, plan, route)
+        if route.may_stop_short:
+            _wire_stopping_short(room, plan, route)
     for last, routes in ending_in.items():
         seconds = max(stopping_s(plan.model, route.row) for route in routes)
         room.timer(last.train_stopped, any_of(map(_arrived, routes)), seconds)
@@ -41,13 +45,12 @@ def wire(room: Room, plan: Plan) -> None:
         room.timer(last.stood_in, in_berth, plan.timers.standing_release_s)
 
 
-def frees(room: Room, plan: Plan, route: RouteContacts, number: int) -> Condition:
+def frees(plan: Plan, route: RouteContacts, number: int) -> Condition:
     """When this section of the path is freed under or ahead of a standing train."""
     last = plan.path(route)[-1]
     in_berth = number >= berth_start(plan.model, route.row)
     stopped = was(route.reached) & last.train_stopped & last.stood_in if in_berth else FALSE
-    plain_from_here = number >= _plain_start(plan, route)
-    return stopped | (_rest_stands(room, plan, route) if plain_from_here else FALSE)
+    return stopped | (route.rest_stands if number >= route.plain_start else FALSE)
 
 
 def shunted_into_berth(plan: Plan, route: RouteContacts) -> Condition:
@@ -60,7 +63,7 @@ def shunted_into_berth(plan: Plan, route: RouteContacts) -> Condition:
 
 def _arrived(route: RouteContacts) -> Condition:
     if len(route.holds) > 1:
-        return was(route.reached)
+        return was(route.reached & ~route.called_on)
     on_sight = TRUE if route.for_shunting else was(route.onto_vehicles & ~route.called_on)
     return was(route.reached) & (was(route.train_in) | on_sight)
 
@@ -85,30 +88,21 @@ def _wire_sheltering(room: Room, route: RouteContacts, last: SectionContacts) ->
     room.latch(route.sheltering, pick=ended, drop=last.settled | last.freed, retained=True)
 
 
-def _rest_stands(room: Room, plan: Plan, route: RouteContacts) -> Condition:
-    if not room.has(route.divided):
-        setting_back = list(_setting_back(plan, route))
-        if not setting_back:
-            return FALSE
-        room.latch(route.divided, pick=any_of(setting_back), drop=~route.entered, retained=True)
-        room.timer(route.rest_stands, was(route.divided), plan.timers.standing_release_s)
-    return route.rest_stands
-
-
-def _plain_start(plan: Plan, route: RouteContacts) -> int:
-    """From where the route is plain track. For a train, no signal may part it either."""
-    start = berth_start(plan.model, route.row)
-    while (
-        route.for_shunting and start and is_open_track(plan.model, route.row.path.sections[start])
-    ):
-        start -= 1
-    return max(start, 1)
+def _wire_stopping_short(room: Room, plan: Plan, route: RouteContacts) -> None:
+    start = route.plain_start
+    rest = plan.path(route)[start:]
+    on_plain_track = was(route.entered & route.holds[-1] & ~route.holds[start - 1] & ~route.reached)
+    seconds = max(plan.timers.standing_release_s, crawling_s(plan.model, [s.name for s in rest]))
+    room.timer(route.lingers, on_plain_track & any_of(s.occupied for s in rest), seconds)
+    told_to_stay = given(f"cancel {route.name}") & was(route.lingers)
+    dividing = any_of(told_to_stay, _setting_back(plan, route))
+    room.latch(route.divided, pick=dividing, drop=~route.entered, retained=True)
+    room.timer(route.rest_stands, was(route.divided), plan.timers.standing_release_s)
 
 
 def _setting_back(plan: Plan, route: RouteContacts) -> Iterator[Condition]:
     """A part leaves by a signal that faces the other way, with only plain track beyond it."""
-    start = _plain_start(plan, route)
     for signal, number in passed_from_behind(plan.model, route.row):
-        if start <= number < len(route.holds) - 1 and plan.path(route)[number].plain:
+        if route.plain_start <= number < len(route.holds) - 1:
             leaving = any_of(was(back.came) for back in plan.starting_at[signal])
             yield ~route.holds[number - 1] & route.holds[number] & leaving

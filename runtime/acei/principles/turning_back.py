@@ -42,7 +42,7 @@ def _wire_route(room: Room, plan: Plan, route: RouteContacts) -> None:
     came_unwatched = was(route.unwatched & route.came & route.entered)
     ran_to_the_end = was(route.reached) if len(route.holds) > 1 else FALSE
     stands_at_the_end = came_unwatched | ran_to_the_end & plan.path(route)[-1].train_stopped
-    vacated = route.empty | route.rear_empty & stands_at_the_end
+    vacated = route.empty | route.way_in_empty & stands_at_the_end
     room.timer(
         route.deserted, was(route.came | route.quitted) & vacated, deserted_s(plan.model, route.row)
     )

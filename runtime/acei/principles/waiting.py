@@ -50,14 +50,21 @@ def _behind_the_train(plan: Plan, route: RouteContacts) -> Condition:
     seconds = f"{deserted_s(plan.model, route.row):.0f}"
     deserted = route.says("awaits_deserted", route.entered & looks_empty, TRUE, seconds=seconds)
     shelters = route.says("shelters", route.sheltering, TRUE, section=sections[-1].name)
+    stopping = route.reached & route.running & ~route.empty
     waits = (
         route.says(
             "awaits_train",
-            route.entered & held & ~looks_empty,
+            route.entered & held & ~looks_empty & ~stopping,
             lack,
             section=section.name,
             key="trcb" if section.axle_counter else "tld",
         )
         for section, held, lack in zip(sections, rearmost, lacks, strict=True)
     )
-    return any_of(waits, deserted, shelters)
+    return any_of(
+        waits,
+        deserted,
+        shelters,
+        route.says("awaits_stop", stopping, TRUE),
+        route.says("awaits_cancel", route.lingers, TRUE),
+    )

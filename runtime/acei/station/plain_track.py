@@ -115,6 +115,16 @@ def berth_start(station: Station, route: Route) -> int:
     return start
 
 
+def plain_start(station: Station, route: Route) -> int:
+    """RT-9: from where a route is only plain track. For a shunt route, signals may part that."""
+    sections, start = route.path.sections, berth_start(station, route)
+    while route.kind == "shunt" and start > 0 and is_open_track(station, sections[start]):
+        if not is_plain(station, sections[start - 1]):
+            break
+        start -= 1
+    return max(start, 1)
+
+
 def is_open_track(station: Station, section: str) -> bool:
     """Plain, and with no level crossing."""
     return is_plain(station, section) and section not in survey(station).roads

@@ -42,7 +42,12 @@ def quickest_s(station: Station, section: str) -> float:
 
 def unseen_s(station: Station, section: str) -> float:
     """The longest that a track circuit can miss a vehicle that runs through it."""
-    return _STARTING_S + length_m(station, [section]) / _m_s(_CRAWL_KMH)
+    return _STARTING_S + crawling_s(station, [section])
+
+
+def crawling_s(station: Station, sections: Iterable[str]) -> float:
+    """A movement that takes longer over these sections has stopped."""
+    return length_m(station, sections) / _m_s(_CRAWL_KMH)
 
 
 def stopping_s(station: Station, route: Route) -> float:
@@ -50,7 +55,7 @@ def stopping_s(station: Station, route: Route) -> float:
     sections = route.path.sections
     berth = sections[berth_start(station, route) :]
     if route.kind == "shunt":
-        needed_s = length_m(station, berth) / _m_s(_CRAWL_KMH) if len(berth) > 1 else 0
+        needed_s = crawling_s(station, berth) if len(berth) > 1 else 0
     else:
         limits = [station.sections[name].speed_kmh or station.speed_kmh for name in sections]
         limits += (

@@ -3,7 +3,9 @@
 from acei.logic.conditions import FALSE, TRUE, Condition, Contact, any_of
 from acei.principles.wires import Element, Wire, given
 from acei.station.exit_zones import ExitZone
+from acei.station.model import Station
 from acei.station.needs import Need
+from acei.station.plain_track import plain_start
 from acei.station.routes import Route
 
 
@@ -31,14 +33,15 @@ class RouteContacts(Element):
     entering = Wire()
     entered = Wire()  # by the look of its first section
     came = Wire()  # and that was no flicker: a train may really have passed the signal
-    onto_vehicles = Wire(fitted="has_sections")  # the last section was occupied already
+    onto_vehicles = Wire(fitted="has_sections")  # its berth was occupied already
     reached = Wire()  # the train has come to the end of the route
     train_in = Wire()  # in a short route: no train is still to come on the aspect
     running = Wire()  # a train may be running up to the destination
-    divided = Wire()  # a part of the train has set back
-    rest_stands = Wire()
+    lingers = Wire(fitted="may_stop_short")  # the train has stopped short, on plain track
+    divided = Wire()  # a part of the train has set back, or it has been told to stay
+    rest_stands = Wire(fitted="may_stop_short")
     sheltering = Wire(fitted="ends_exposed")  # the flanks of a train that stands at its end
-    rear_empty = Wire()
+    way_in_empty = Wire()
     empty = Wire()  # all that it still holds has settled
     quitted = Wire()  # the train has been seen to leave, by either end
     deserted = Wire()  # empty for longer than a vehicle can be missed
@@ -61,20 +64,22 @@ class RouteContacts(Element):
     treadle_passed = Wire(fitted="main_line")
     on_p = Wire(fitted="main_line")
 
-    def __init__(self, route: Route, needs: list[Need], main_line: bool, block: bool) -> None:
+    def __init__(self, station: Station, route: Route, needs: list[Need], main_line: bool) -> None:
         element = f"route.{route.id}"
         super().__init__(element, element, name=route.id, origin=route.origin)
         self.row = route
         self.name = route.id
         self.needs = needs
         self.main_line = main_line
-        self.by_itself = main_line or block
+        self.by_itself = main_line or station.signals[route.origin].automatic
         self.for_trains = route.kind == "train"
         self.for_shunting = not self.for_trains
         self.has_sections = bool(route.path.sections)
         # One for each section of the path. An engineer's row with no section still has one.
         count = max(len(route.path.sections), 1)
         self.holds = [Contact(f"{self.prefix}.holds{number}") for number in range(count)]
+        self.plain_start = plain_start(station, route)
+        self.may_stop_short = self.plain_start < count - 1
         self.ends_exposed = self.has_sections and any(map(self._shelters_the_end, needs))
         self.command = given(f"route {route.id}") | self.auto_command
         self.waiting: Condition = TRUE  # what its release waits for; explained, never evaluated
@@ -124,6 +129,7 @@ class ExitContacts(Element):
     occupied = Wire()
     overrun = Wire()
     guarded = Wire()  # a train may need it as it lies
+    train_stopped = Wire()
     held = Wire()
     may_lock = Wire()
     proved = Wire()
