@@ -85,7 +85,7 @@ def _wire_reached(
     else:
         arrived = dwelt(room, plan, sections[0]) | _went_beyond(room, plan, route)
     arrived |= standing.shunted_into_berth(plan, route)
-    room.latch(route.reached, pick=arrived, drop=~route.entered, retained=True)
+    room.latch(route.reached, pick=arrived, drop=~route.entered | ~route.holds[-1], retained=True)
     if len(way_in) <= 1:
         _wire_train_in(room, plan, route)
 
