@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from acei.cli import verify
+from acei.cli import progress, verify
 from acei.cli.main import main
 from acei.files.shipped import examples
 from acei.principles.assembly import load_interlocking
@@ -34,7 +34,7 @@ def abc(script):
 
 def test_a_safe_station_with_progress(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(verify, "_PROGRESS_EVERY_S", 0)
+    monkeypatch.setattr(progress, "_EVERY_S", 0)
     assert main(["verify", "ponte"]) == 0
     output = capsys.readouterr()
     assert load_interlocking(examples()["ponte"]).program.digest in output.out
@@ -118,7 +118,7 @@ def test_a_timeout_reports_what_is_known(table, monkeypatch, capsys):
         if what == "searching":
             run_out_of_time()
 
-    monkeypatch.setattr(verify._Progress, "__call__", when_searching)
+    monkeypatch.setattr(progress.ProgressLines, "__call__", when_searching)
     assert main(["verify", "ponte", "--table", table, "--json", "--timeout", "200"]) == 1
     report = json.loads(capsys.readouterr().out)
     statuses = {result["id"]: result["status"] for result in report["properties"]}

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from acei.files.shipped import examples
-from acei.interlocking.definition import STATE_LOST
+from acei.interlocking.definition import STATE_LOST, STATE_SECURED
 from acei.logic.machine import Machine
 from acei.principles.assembly import load_interlocking
 from acei.proof.solver import CircuitSolver
@@ -21,12 +21,12 @@ def scans(program, chance, count, resting):
     field = dict(resting)
     routes = [key for key in program.keys if key.startswith("route ")]
     for _ in range(count):
-        restart = chance.random() < 0.04
+        restart = chance.random() < 0.02
         forget = restart and chance.random() < 0.3
         if restart:
             machine = Machine(program, () if forget else machine.retained())
         flipped = chance.choice(list(field))
-        field[flipped] = not field[flipped]
+        field[flipped] ^= chance.random() < 0.5
         field |= {name: resting[name] for name in field if chance.random() < 0.15}
         for name, value in field.items():
             machine.set(name, value)
@@ -73,7 +73,7 @@ def test_random_programs():
 @pytest.mark.parametrize("name", ["campo", "piana"])
 def test_stations(name):
     interlocking = load_interlocking(examples()[name])
-    resting = Plant(interlocking).inputs
+    resting = Plant(interlocking).inputs | {STATE_SECURED: True}
     seen = compare(interlocking.program, random.Random(1), 250, resting)
     assert any(relay.endswith(".proceed") for relay in seen)
     assert STATE_LOST in seen

@@ -53,24 +53,24 @@ def test_a_generated_layout_is_proved(seed, tmp_path):
 
 # For each property, a contact that it cannot do without.
 FAULTS = {
-    "path": ("ponte", "route.S1-nord_1.proved", "section.m1.clear"),
-    "exit-zone": ("borgo", "exit.S3.proved", "section.c12.clear"),
+    "path": ("ponte", "route.S1-nord_1.path_clear", "section.m1.settled"),
+    "exit-zone": ("borgo", "exit.S3.proved", "exit.S3.0.clear"),
     "flank": ("ponte", "lever.01.normal.detected", "point.02.lies_normal"),
-    "call-on": ("ponte", "route.S1-nord_1.locked", "route.S1-nord_1.calling_on"),
+    "call-on": ("ponte", "route.S1-nord_1.locked", "route.S1-nord_1.call_on_given"),
     "aspect": ("borgo", "signal.S1.announces_30", "route.S1-S5.clear"),
     "command": ("ponte", "signal.S1.stopped", "accepted.stop all"),
     "release": ("ponte", "route.S1-nord_1.freed", "accepted.cancel S1-nord_1"),
-    "one-movement": ("ponte", "route.S1-nord_1.freed", "~route.S1-nord_1.locked'"),
-    "crossing": ("piana", "crossing.PL1.keep_open", "~station.state_lost"),
+    "crossing": ("piana", "crossing.PL1.may_open", "~station.state_lost"),
     "authority": ("ponte", "accepted.tb 01", "authority.local"),
     "throw": ("ponte", "lever.01.powered", "point.01.ist_closed"),
-    "one-way": ("ponte", "lever.01.normal.by_handle", "~lever.01.moving'"),
     "keys": ("ponte", "lever.01.tb", "~lever.01.thrown_by_lever'"),
     "start": ("ponte", "station.in_service", "~station.state_lost"),
+    "secured": ("ponte", "route.S1-nord_1.clear", "station.state_secured"),
+    "hand-working": ("borgo", "lever.sc1.local", "lever.sc1.hand"),
     "tcl-no-route": ("campo", "accepted.route S1-S7", "~lever.01.tcl'"),
     "tp-entry": ("piana", "accepted.regime tp", "station.dis'"),
-    "tp-lit-p": ("piana", "signal.S1.p_lit", "station.tp"),
-    "tp-no-call-on": ("piana", "route.S1-S3.calling", "~station.tp"),
+    "tp-lit-p": ("piana", "signal.S1.p_lit", "station.tp_stored"),
+    "tp-no-call-on": ("piana", "route.S1-S3.called_on", "~station.tp"),
     "tp-extinguished": ("piana", "signal.S1.extinguish", "signal.S1.extinguish'"),
     "selection": ("ponte", "station.selection_spent", "station.tabulating"),
     "so5-throw": ("ponte", "lever.01.powered", "point.02.oil_ok"),
@@ -107,21 +107,31 @@ def test_each_property_can_fail_in_a_way_that_a_scenario_reproduces(name, tmp_pa
 
 def test_a_signal_that_clears_again_by_itself_is_caught(tmp_path, monkeypatch):
     monkeypatch.setattr(refutation, "_MOST_COUNTEREXAMPLES", 1)
-    faulty = without("ponte", "route.S1-nord_1.cleared", "route.S1-nord_1.clear")
+    faulty = without("ponte", "route.S1-nord_1.command_used", "route.S1-nord_1.clear")
     _, scenario = run_against(faulty, "command", tmp_path)
     assert run_scenario(scenario, faulty) is None
 
 
-def test_two_signals_over_one_section_are_caught(tmp_path, monkeypatch):
+def test_a_point_that_is_driven_both_ways_is_caught(tmp_path, monkeypatch):
+    monkeypatch.setattr(refutation, "_MOST_COUNTEREXAMPLES", 1)
+    ponte = example("ponte")
+    readings = ponte.readings | {"point.02.drive_normal": ponte.readings["point.02.drive_reverse"]}
+    faulty = replace(ponte, readings=readings)
+    _, scenario = run_against(faulty, "one-way", tmp_path)
+    assert run_scenario(scenario, faulty) is None
+
+
+@pytest.mark.parametrize("name", ["one-signal", "one-movement"])
+def test_two_signals_over_one_section_are_caught(name, tmp_path, monkeypatch):
     """It takes more than one contact, since opposing routes share several sections."""
     monkeypatch.setattr(refutation, "_MOST_COUNTEREXAMPLES", 1)
     station, routes = example("ponte").station, example("ponte").routes
     row = routes["S4-sud_1"]
     table = routes | {row.id: replace(row, path=replace(row.path, sections=("a1",)))}
-    run, scenario = run_against(build_interlocking(station, table), "one-signal", tmp_path)
+    run, scenario = run_against(build_interlocking(station, table), name, tmp_path)
     assert set(run.routes) == {"S1-nord_1", "S4-sud_1"}
     assert run_scenario(scenario, build_interlocking(station, table)) is None
-    assert PROPERTIES.keys() == {*FAULTS, "one-signal"}
+    assert PROPERTIES.keys() == {*FAULTS, "one-way", "one-signal", "one-movement"}
 
 
 def test_a_timer_that_is_too_short_is_caught():

@@ -3,13 +3,14 @@
 import argparse
 import json
 import sys
-import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from acei.built.loading import is_built, open_layout, open_station
+from acei.built.provenance import outdated
+from acei.cli.progress import ProgressLines
 from acei.cli.seconds_argument import seconds
 from acei.files.shipped import find_station
 from acei.interlocking.definition import Interlocking
@@ -20,8 +21,6 @@ from acei.proof.report import FORMAT, Report
 from acei.proof.table_judgement import judge_table
 from acei.proof.time_limit import OutOfTime, time_limit
 from acei.proof.verification import verify
-
-_PROGRESS_EVERY_S = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.table and is_built(find_station(arguments.station)):
         return _refuse("a built station has its own table: give --table with the station file")
-    verdict, judgements, progress = None, [], _Progress()
+    verdict, judgements, progress = None, [], ProgressLines()
     with suppress(OutOfTime), time_limit(arguments.timeout):
         interlocking = _interlocking(arguments.station, arguments.table)
         station = interlocking.station
@@ -67,6 +66,8 @@ def run(arguments: argparse.Namespace) -> int:
         inputs = (find_station(arguments.station), station.path, station.control_table)
         if clash := _clash(inputs, (scenario_path, arguments.aiger, arguments.certificate)):
             return _refuse(clash)
+        if is_built(station.path) and (warning := outdated(interlocking)):
+            print(f"acei verify: warning: {warning}", file=sys.stderr)
         task = obligations(interlocking)
         problem = arguments.aiger and export.problem(task, binary=_is_binary(arguments.aiger))
         verdict = verify(task, progress)
@@ -113,16 +114,3 @@ def _is_binary(path: Path) -> bool:
 def _refuse(reason: str) -> int:
     print(f"acei verify: {reason}", file=sys.stderr)
     return 2
-
-
-class _Progress:
-    """A line on standard error every few seconds, so a short run has none."""
-
-    def __init__(self) -> None:
-        self._started = self._told = time.monotonic()
-
-    def __call__(self, what: str, done: int, total: int) -> None:
-        now = time.monotonic()
-        if now - self._told >= _PROGRESS_EVERY_S:
-            self._told = now
-            print(f"{now - self._started:4.0f} s  {what}: {done} of {total}", file=sys.stderr)

@@ -56,6 +56,9 @@ class Circuit:
     def either(self, *wires: int) -> int:
         return self.any_of(wires)
 
+    def choose(self, which: int, if_true: int, if_false: int) -> int:
+        return self.either(self.both(which, if_true), self.both(-which, if_false))
+
     def several(self, wires: Iterable[int]) -> int:
         """Two or more are true."""
         counts = [(wire, FALSE) for wire in wires]  # of a run of wires: (any, several)
@@ -86,6 +89,8 @@ class Circuit:
 
     def stick(self, pick: int, drop: int) -> int:
         """True from a scan with `pick` until one with `drop` and no `pick`."""
+        if pick in (TRUE, FALSE):
+            return pick
         before = self.free()
         now = self.either(pick, self.both(before, -drop))
         self.feed(before, now)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from acei.interlocking.commands import Source
-from acei.interlocking.definition import FROM_DCO, FROM_NEIGHBOUR, bad_quality
+from acei.interlocking.definition import FROM_DCO, FROM_NEIGHBOUR, STATE_SECURED, bad_quality
 from acei.interlocking.tags import Tag, Value
 from acei.proof.observer import Claim, Observer
 from acei.proof.search import Trace
@@ -87,7 +87,8 @@ def _scans(see: Observer, trace: Trace, followed: list[Tag]) -> Iterator[_Scan]:
             shown[tag.name] = next(cases, reading.default)
         yield _Scan(
             periods[n] - periods[n - 1] - 1 if n else 0,
-            {t.name: "bad" if bad_quality(t.name) in up else spelt(t.name in up) for t in field},
+            {t.name: "bad" if bad_quality(t.name) in up else spelt(t.name in up) for t in field}
+            | {STATE_SECURED: spelt(STATE_SECURED in up)},
             command,
             "dco" if FROM_DCO in up else "neighbour" if FROM_NEIGHBOUR in up else "local",
             bool(values[see.accepted(command)]),
@@ -108,7 +109,10 @@ def _story(see: Observer, rest: _Scan, scans: list[_Scan], *, timed: bool) -> It
         if scan.restart:
             lost = ", with its retained state lost" if "without" in scan.restart else ""
             causes.append(f"the interlocking restarts{lost}")
-        causes += (happening(tags[t], v) for t, v in scan.inputs.items() if v != before.inputs[t])
+        changes = {tag: value for tag, value in scan.inputs.items() if value != before.inputs[tag]}
+        if secured := changes.pop(STATE_SECURED, None):
+            causes.append("the disk catches up" if secured == "true" else "the disk falls behind")
+        causes += (happening(tags[tag], value) for tag, value in changes.items())
         if scan.command:
             who = {"local": "the station", "dco": "the DCO", "neighbour": "the neighbour"}
             answer = "" if scan.accepted else ", which is refused"
@@ -132,7 +136,7 @@ def _steps(see: Observer, rest: _Scan, scans: list[_Scan], expected: list[Tag]) 
     def hold(inputs: dict[str, str], advance: float | _Scan) -> None:
         for tag, value in inputs.items():
             bench.force(tag, value == "true", good=value != "bad")
-        astray: set[str] = set()
+        astray = {STATE_SECURED}  # or the Bench would run several scans as one
         bench.listeners[:] = [
             lambda _: astray.update(
                 t for t, v in bench.plant.inputs.items() if spelt(v) != inputs[t]

@@ -7,14 +7,14 @@ with the place that `places` is to prove it in.
 from collections.abc import Iterator
 from itertools import pairwise
 
-from acei.proof.circuit import FALSE, TRUE, Clause
+from acei.proof.circuit import FALSE, Clause
 from acei.proof.movements import Movements
 from acei.proof.observer import Observer
 from acei.proof.places import Places
+from acei.proof.properties.circulars import reset_asked
 from acei.proof.properties.release import Promise, Release
 from acei.proof.properties.starting import Starting
-from acei.proof.properties.throws import thrown_by_lever
-from acei.proof.ways import Way
+from acei.proof.properties.throws import asked, thrown_with_a_key
 from acei.station.exit_zones import ExitZone
 from acei.station.model import OPPOSITE
 from acei.station.routes import Route
@@ -34,8 +34,7 @@ class Guesses:
     ) -> None:
         self._see, self._places, self._movements = see, places, movements
         self._release, self._starting = release, starting
-        routes = see.interlocking.routes.values()
-        self._routes = [(route, way) for route in routes if (way := self._way_of(route))]
+        self._routes = [(route, way) for way, rows in movements.rows.items() for route in rows]
 
     def meanings(self) -> Iterator[Guess]:
         """What follows from the relays' own conditions, with no need of a history."""
@@ -43,11 +42,12 @@ class Guesses:
         for route, way in self._routes:
             place = f"signal.{route.origin}"
             clear, cleared, calling = (
-                relay(f"route.{route.id}.{name}") for name in ("clear", "cleared", "calling")
+                relay(f"route.{route.id}.{name}") for name in ("clear", "command_used", "called_on")
             )
-            yield place, (-clear, see.both(cleared, -calling))
+            yield place, (-clear, see.both(cleared, -calling, relay(f"route.{route.id}.may_clear")))
             yield place, (-movements.cleared(way), clear)
-            yield place, (-movements.called_on(way), calling)
+            yield place, (-movements.called_on(way), relay(f"route.{route.id}.calling"))
+            yield place, (-relay(f"route.{route.id}.calling"), calling)
         keys = {key: relay(f"keyboard.key{n}") for n, key in enumerate(see.logic.program.keys, 1)}
         for route in see.interlocking.routes.values():
             clauses = self._setting(route, keys[f"route {route.id}"])
@@ -59,7 +59,7 @@ class Guesses:
 
     def memories(self) -> Iterator[Guess]:
         """What the relays of a section, lever, signal or regime keep from scan to scan."""
-        yield from self._timers()
+        yield from (guess for guess in self._timers() if not guess[0].startswith("promise."))
         yield from self._levers()
         yield from self._regimes()
         yield from self._sections()
@@ -69,6 +69,7 @@ class Guesses:
 
     def promises(self) -> Iterator[Guess]:
         """A route's relays hold at least what the observer counts as owed."""
+        yield from (guess for guess in self._timers() if guess[0].startswith("promise."))
         for route, way in self._routes:
             clauses = self._route(route, self._release.promises[way])
             yield from ((f"promise.{route.origin}", clause) for clause in clauses)
@@ -77,55 +78,66 @@ class Guesses:
             )
             for implied in (whole, self._starting.commanded[route.origin]):
                 yield f"command.{route.origin}", (-commanded, implied)
-        in_table = {way for _, way in self._routes}
-        for way, promise in self._release.promises.items():
-            if way not in in_table:
-                never = (*promise.owed.values(), promise.exit_owed)
-                yield from ((f"promise.{way.origin}", (-owed,)) for owed in never)
-        for name, given in self._release.tl_given.items():
-            yield f"promise.{name}", (-self._relay(f"signal.{name}.tl"), given)
+            called_on = self._relay(f"route.{route.id}.called_on")
+            yield f"command.{route.origin}", (-called_on, self._starting.called[route.origin])
 
     def exit_zones(self) -> Iterator[Guess]:
         for route, way in self._routes:
-            beyond, owed = f"exit.{route.destination}", self._release.promises[way].exit_owed
-            yield beyond, (-owed, self._relay(f"{beyond}.held"))
-            yield beyond, (-owed, -self._relay(f"{beyond}.swinging"))
+            for zone in self._places.zones_never_of(route):
+                last = self._hold(route, route.path.sections[-1])
+                yield f"exit.{route.destination}", (-self._zone_held(zone), -last)
+            for run, owed in self._release.promises[way].exit_owed.items():
+                lies = {(device.name, device.position) for device in run.devices}
+                alike = (
+                    z
+                    for z in self._places.zones_beyond[route.destination]
+                    if lies <= {*z.zone.settings}
+                )
+                locked = (self._relay(f"exit.{z.destination}.{z.number}.locked") for z in alike)
+                yield f"exit.{route.destination}", (-owed, self._see.any_of(locked))
         for zone in self._places.exit_zones:
             held = self._zone_held(zone)
             for section in zone.zone.sections:
                 rivals = self._movements.leads_over(section, but=zone.signals)
+                if any(r.destination == zone.destination for r in self._places.routes_in[section]):
+                    # On a loop, the zone may lie over the path of a route to its own signal.
+                    rivals = self._see.any_of(
+                        self._movements.cleared(way)
+                        for route, way in self._routes
+                        if section in way.path.sections and route.origin not in zone.signals
+                        if route.destination != zone.destination
+                    )
                 yield f"rivals.{zone.destination}", (-held, -rivals)
 
     def _relay(self, name: str) -> int:
         return self._see.logic.wires.get(name, FALSE)
 
-    def _way_of(self, route: Route) -> Way | None:
-        listed = {*route.path.sections, *route.path.settings}
-        return min(
-            (
-                way
-                for way in self._movements.starting_at[route.origin]
-                if way.kind == route.kind and way.end and way.end.name == route.destination
-            ),
-            key=lambda way: len(
-                listed ^ {*way.path.sections, *((d.name, d.position) for d in way.path.devices)}
-            ),
-            default=None,
-        )
-
     def _timers(self) -> Iterator[Guess]:
         for (timer, _), stopwatch in self._see.stopwatches.items():
-            place = f"promise.{timer.split('.')[1]}" if timer.startswith("signal.") else "timers"
+            kind, name, *_ = timer.split(".")
+            place = f"timers.{name}" if kind in ("section", "lever") else "timers"
+            if kind in ("signal", "route"):
+                origin = name if kind == "signal" else self._see.interlocking.routes[name].origin
+                place = f"promise.{origin}"
             yield place, (-self._relay(f"{timer}.running"), stopwatch.timing)
             yield place, (-self._relay(timer), stopwatch.expired)
+            if timer.endswith(".settled"):
+                yield place, (-stopwatch.expired, self._relay(timer))
 
     def _levers(self) -> Iterator[Guess]:
         see, relay = self._see, self._relay
         for lever in see.station.distinct_levers:
             element, name = see.device(lever.name), f"lever.{lever.name}"
-            for state in ("drive", "lever_set"):
-                yield element, tuple(-relay(f"{name}.{lie}.{state}") for lie in lever.positions)
-            yield element, (-thrown_by_lever(see, lever), relay(f"{name}.thrown_by_lever"))
+            wanted = [
+                see.either(relay(f"{name}.{lie}.throwing"), relay(f"{name}.{lie}.by_handle"))
+                for lie in lever.positions
+            ]
+            yield element, tuple(-wire for wire in wanted)
+            yield element, tuple(-relay(f"{name}.{lie}.lever_set") for lie in lever.positions)
+            yield element, (-thrown_with_a_key(see, lever), relay(f"{name}.thrown_by_lever"))
+            for lie in lever.positions:
+                yield element, (-relay(f"{name}.{lie}.by_lever"), asked(see, lever, lie))
+                yield element, (-relay(f"{name}.{lie}.by_handle"), -relay(f"{name}.{lie}.throwing"))
         for (name, position), seen in self._movements.last_seen.items():
             yield see.device(name), (-relay(f"lever.{name}.{position}.aimed"), seen)
             yield see.device(name), (-relay(f"lever.{name}.{OPPOSITE[position]}.aimed"), -seen)
@@ -136,10 +148,17 @@ class Guesses:
         yield "station", (-self._starting.lost, relay("station.state_lost"))
         for name, regime in remote.items():
             for device in (*regime.boundary, *regime.derailers):
-                yield "station", (-relay(f"regime.{name}.established"), -see.driven(device))
+                yield (
+                    "station",
+                    (
+                        -relay(f"regime.{name}.established"),
+                        -relay(f"lever.{see.station.levers[device].name}.moving"),
+                    ),
+                )
             for rival in ("station.dis", *(f"regime.{o}.called" for o in remote if o != name)):
                 yield "station", (-relay(f"regime.{name}.called"), -relay(rival))
         yield "station", (-relay("station.tp"), relay("station.dis"))
+        yield "station", (-relay("station.tp_stored"), self._starting.tp_stored)
         yield "reset", (-relay("station.tabulated"), see.any_of(selections))
         for route in self._places.main_line:
             yield "station", (-relay("station.tp"), relay(f"route.{route}.selected"))
@@ -162,7 +181,7 @@ class Guesses:
             free = -see.any_of(map(see.was, holders))
             yield -hold, see.either(see.was(hold), see.both(registers, free))
         entered = self._relay(f"{own}.entered")
-        unused = see.both(-entered, -see.was(entered), -see.logic.restart)
+        unused = see.both(-entered, -see.logic.restart)
         yield -self._relay(f"{own}.clear"), see.all_of([*holds.values(), unused])
 
     def _sections(self) -> Iterator[Guess]:
@@ -176,15 +195,16 @@ class Guesses:
                 own = [hold for r, hold in zip(routes, holds, strict=True) if r.origin == origin]
                 alone = -see.circuit.several(own)
                 yield from ((f"section.{section}", (-hold, alone)) for hold in own)
+        for name, busy in self._release.busy.items():
+            yield f"timers.{name}", (-self._relay(f"section.{name}.busy"), busy)
+            firm = f"section.{name}.firm"
+            yield f"timers.{name}", (-self._relay(firm), self._relay(f"{firm}.delay"))
+            wanted, sent = (self._relay(f"section.{name}.{r}") for r in ("reset_wanted", "reset"))
+            yield "reset", (-wanted, sent, reset_asked(see, name))
         for (behind, ahead), went_on in self._release.went_on.items():
-            for evidence in ("crossed", "gone"):
+            for evidence in ("begun", "crossed"):
                 passage = self._relay(f"passage.{behind}.{ahead}.{evidence}")
                 yield f"passage.{behind}", (-passage, went_on)
-        for route, _ in self._routes:
-            for pair in list(pairwise(route.path.sections))[-1:]:
-                reached = self._relay(f"route.{route.id}.reached")
-                went_on = self._release.went_on.get(pair, TRUE)
-                yield f"passage.{pair[0]}", (-reached, -self._hold(route, pair[0]), went_on)
         for zone in self._places.exit_zones:
             held = self._zone_held(zone)
             for section in zone.zone.sections:
@@ -205,10 +225,20 @@ class Guesses:
             if section in sections:
                 yield -owed, self._hold(route, section)
             yield -owed, set_and_shown
-        yield -own("calling"), own("locked")
-        yield -own("calling"), self._relay("station.in_service")
-        yield -own("entered"), promise.entered
-        yield -own("reached"), promise.arrived
+        yield -own("called_on"), own("locked")
+        yield -own("called_on"), self._relay("station.in_service")
+        yield -own("cancelled"), promise.cancelled
+        yield -own("reached"), promise.reached
+        if route.kind == "train" and sections[1:]:
+            yield -own("onto_vehicles"), promise.reached
+        yield -own("entered"), own("disturbed")
+        at_the_end = promise.reached if route.kind == "train" else FALSE
+        yield -next(iter(promise.owed.values())), promise.tld_used, at_the_end, own("whole")
+        for behind, ahead in pairwise(promise.owed.values()):
+            yield -behind, promise.tld_used, ahead
         for name, _ in route.path.settings:
             if (section := section_of(see.station, name)) in sections:
                 yield -self._hold(route, section), -see.tcl(name)
+                if route.kind == "train" and see.tag(f"point.{name}.magnet_on") != FALSE:
+                    moving = self._relay(f"lever.{see.station.levers[name].name}.moving")
+                    yield -promise.owed.get(section, FALSE), -moving

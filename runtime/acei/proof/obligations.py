@@ -11,7 +11,7 @@ from acei.proof.induction import Group
 from acei.proof.movements import Movements
 from acei.proof.observer import Claim, Observer
 from acei.proof.places import Places
-from acei.proof.properties import aspects, authority, circulars, clear_signals, throws
+from acei.proof.properties import aspects, authority, circulars, clear_signals, promises, throws
 from acei.proof.properties.release import Release
 from acei.proof.properties.starting import Starting
 from acei.proof.window import Parts
@@ -39,7 +39,7 @@ def obligations(interlocking: Interlocking) -> Obligations:
     circulars.claim_all(see, movements)
     authority.claim_all(see)
     starting.claim_all()
-    release.claim_all()
+    promises.claim_all(see, movements, release)
     claims = list(see.claims.values())
     places = Places(see)
     guesses = Guesses(see, places, movements, release, starting)

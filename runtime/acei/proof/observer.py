@@ -4,10 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from acei.interlocking.definition import STATE_LOST, Interlocking, accepted
+from acei.interlocking.definition import (
+    STATE_LOST,
+    STATE_SECURED,
+    Interlocking,
+    accepted,
+    bad_quality,
+)
 from acei.interlocking.tags import Value
 from acei.proof.circuit import FALSE, TRUE, Clause
-from acei.proof.translation import translate
+from acei.proof.translation import Translation, translate
 from acei.station.model import OPPOSITE
 
 
@@ -27,17 +33,19 @@ class Stopwatch(NamedTuple):
 
 
 class Observer:
-    def __init__(self, interlocking: Interlocking) -> None:
+    def __init__(self, interlocking: Interlocking, logic: Translation | None = None) -> None:
         self.interlocking = interlocking
         self.station = interlocking.station
-        self.logic = translate(interlocking.program, STATE_LOST)
+        self.logic = logic or translate(interlocking.program, STATE_LOST)
         self.circuit = circuit = self.logic.circuit
         self.both, self.all_of = circuit.both, circuit.all_of
         self.either, self.any_of = circuit.either, circuit.any_of
         self.was, self.stick = circuit.was, circuit.stick
         self.claims: dict[tuple[str, Clause], Claim] = {}
         self.stopwatches: dict[tuple[str, int], Stopwatch] = {}  # by timer and condition
+        self.secured = self.logic.wires.get(STATE_SECURED, FALSE)
         self._timers = {timer.running: timer for timer in interlocking.program.timers}
+        self._remembered: dict[tuple[int, int], int] = {}
         self._tags: dict[tuple[str, Value], int] = {}
 
     def claim(
@@ -65,6 +73,12 @@ class Observer:
     def accepted(self, command: str) -> int:
         return self.logic.wires.get(accepted(command), FALSE)
 
+    def remembered(self, pick: int, drop: int) -> int:
+        """As `stick`, but all who ask get the same wire."""
+        if (pick, drop) not in self._remembered:
+            self._remembered[pick, drop] = self.stick(pick, drop)
+        return self._remembered[pick, drop]
+
     def rises(self, wire: int) -> int:
         return self.both(wire, -self.was(wire))
 
@@ -86,8 +100,25 @@ class Observer:
             self.stopwatches[witness, condition] = Stopwatch(timing, expired)
         return self.stopwatches[witness, condition].expired
 
+    def in_time(self, goes_on: int, seconds: float, witness: str) -> int:
+        """What `goes_on` has not done so for longer than that, as the timer `witness` shows.
+
+        The timer is short enough, runs all the while, and is not yet due.
+        """
+        timer = self._timers.get(f"{witness}.running")
+        if timer is None or timer.delay_ms > round(seconds * 1000):
+            return -goes_on
+        running = self.logic.wires[timer.running]
+        due = self.both(self.was(running), -self.logic.restart, self.logic.wires[timer.due])
+        return self.either(-goes_on, self.both(running, -due))
+
     def clear(self, section: str) -> int:
         return self.tag(f"section.{section}.clear")
+
+    def occupied(self, section: str) -> int:
+        """FS-1: it says so, which a silent section does not."""
+        silent = self.logic.wires.get(bad_quality(f"section.{section}.clear"), FALSE)
+        return self.both(-self.clear(section), -silent)
 
     def long_clear(self, section: str) -> int:
         seconds = self.station.timers.section_clear_s
@@ -109,6 +140,16 @@ class Observer:
     def lever_detected(self, name: str, position: str) -> int:
         """PT-6: both points of a crossover."""
         return self.all_of(self.detected(m, position) for m in self.station.levers[name].members)
+
+    def bolted(self, name: str, position: str) -> int:
+        """SO5-7: detected, or mechanically locked with nothing to say otherwise."""
+        element, parts = self.device(name), ("locked", "detected", "frog")
+        otherwise = self.any_of(self.tag(f"{element}.{p}_{OPPOSITE[position]}") for p in parts)
+        locked = self.both(self.tag(f"{element}.locked_{position}"), -otherwise)
+        return self.either(self.detected(name, position), locked)
+
+    def lever_bolted(self, name: str, position: str) -> int:
+        return self.all_of(self.bolted(m, position) for m in self.station.levers[name].members)
 
     def driven(self, name: str) -> int:
         positions = self.station.levers[name].positions

@@ -43,12 +43,15 @@ class Places:
     def __init__(self, see: Observer) -> None:
         self._see = see
         routes = see.interlocking.routes.values()
-        self.exit_zones = ExitZones(see.station, routes).all
+        self._zones = ExitZones(see.station, routes)
+        self.exit_zones = self._zones.all
         self.main_line = [
             name for t in see.station.main_tracks for name in (t.arrival, t.departure)
         ]
         self.zones_in: dict[str, list[ExitZone]] = defaultdict(list)
+        self.zones_beyond: dict[str, list[ExitZone]] = defaultdict(list)
         for zone in self.exit_zones:
+            self.zones_beyond[zone.destination].append(zone)
             for section in zone.zone.sections:
                 self.zones_in[section].append(zone)
         self.routes_in: dict[str, list[Route]] = defaultdict(list)
@@ -61,6 +64,16 @@ class Places:
                 self._routes[key].append(route)
         names = [*_MECHANISMS, *_named(routes), *(f"exit.{name}" for name in see.station.signals)]
         self._bits = {name: 1 << number for number, name in enumerate(names)}
+
+    def zones_never_of(self, route: Route) -> list[ExitZone]:
+        """Those beyond its destination that it can neither take nor be swung to."""
+        possible = self._zones.choices(route)
+        for zone in possible:
+            possible += (
+                new for new in dict.fromkeys(zone.replaced.values()) if new not in possible
+            )
+        others = (zone for zone in self.zones_beyond[route.destination] if zone not in possible)
+        return list(others) if route.path.sections and possible else []
 
     def focus(self, place: str) -> int:
         kind, _, name = place.partition(".")
@@ -103,6 +116,11 @@ class Places:
         starting = self._routes[f"from {name}"]
         if kind in ("signal", "setting", "promise", "command", "aspect", "danger"):
             yield from _named(starting)
+        if kind == "promise":  # an onward route may take over the exit zone
+            for end in {route.destination for route in starting}:
+                yield from _named(self._routes[f"from {end}"])
+                if self.zones_beyond[end][1:]:
+                    yield from _named(self._routes[f"to {end}"])
         if kind in ("signal", "promise", "command"):
             yield from (f"exit.{route.destination}" for route in starting)
         if kind == "setting":

@@ -47,7 +47,11 @@ def refute(
                 search.deepen()
                 if _collect(see, search, breaks, found):
                     last = min(last, depth + _SCANS_AFTER_A_FIND)
-                if depth == last or len(found.counterexamples) == _MOST_COUNTEREXAMPLES:
+                if (
+                    depth == last
+                    or search.tired
+                    or len(found.counterexamples) == _MOST_COUNTEREXAMPLES
+                ):
                     break
     return found
 
@@ -80,4 +84,8 @@ def possible_inputs(see: Observer) -> int:
         for tag in see.interlocking.tags_with("input")
     )
     one_source = -see.both(wires[FROM_DCO], wires[FROM_NEIGHBOUR])
-    return see.all_of([known_key, one_source, -see.both(see.logic.restart, any_key), *believed])
+    # A scenario's restart finds the latest state only if the disk was keeping up.
+    stored = see.either(-see.logic.restart, see.was(see.secured))
+    return see.all_of(
+        [known_key, stored, one_source, -see.both(see.logic.restart, any_key), *believed]
+    )

@@ -6,6 +6,8 @@ its own, which is one bit of every value, so all of them take the same few scans
 
 from collections.abc import Sequence
 
+from acei.interlocking.definition import STATE_SECURED
+from acei.proof.circuit import TRUE
 from acei.proof.observer import Observer
 from acei.proof.search import Start
 from acei.sim.plant import Plant
@@ -46,6 +48,7 @@ class Rehearsal:
             self._answers[circuit.inputs[tag.name]] = made, undone
         self._lanes = 1
         self._given = {self._wires[tag]: int(up) for tag, up in Plant(interlocking).inputs.items()}
+        self._given[self._wires.get(STATE_SECURED, TRUE)] = 1
         self.rest = self._come_to_rest()
 
     def routes_that_clear(self) -> set[str]:
@@ -63,7 +66,10 @@ class Rehearsal:
             self._scan([f"lever {derailer} open" if needed else "" for needed in passes])
         self._scan([f"route {name}" for name in routes])
         waiting = dict(enumerate(routes))
-        for _ in range(2 * _SCANS_TO_SETTLE):
+        for number in range(4 * _SCANS_TO_SETTLE):
+            if number == 2 * _SCANS_TO_SETTLE:  # LN-1: the rest may wait for the other direction
+                for line in observer.station.lines:
+                    self._given.pop(self._wires.get(f"line.{line}.left_running", 0), None)
             values = self._scan()
             waiting = {n: r for n, r in waiting.items() if not values[self.clears[r]] >> n & 1}
             if not waiting:

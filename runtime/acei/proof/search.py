@@ -11,6 +11,7 @@ from acei.proof.translation import FORGET, RESTART, Translation
 from acei.proof.unrolling import Unrolling
 
 _MOST_CONFLICTS = 30_000
+MOST_EFFORT = 150_000_000  # propagations: about a minute
 _MOST_SCHEDULES = 500
 
 
@@ -73,6 +74,11 @@ class Search:
 
     def __exit__(self, *error: object) -> None:
         self._solver.__exit__(*error)
+
+    @property
+    def tired(self) -> bool:
+        """It has had all the effort that one search is worth."""
+        return self._solver.effort > MOST_EFFORT
 
     def deepen(self) -> None:
         flat, circuit = self._flat, self._logic.circuit

@@ -52,6 +52,11 @@ class Solver:
             self._model = self._cadical.get_model()
         return answer
 
+    @property
+    def effort(self) -> int:
+        """A measure of the work done so far, which is the same on every machine."""
+        return int(self._cadical.accum_stats()["propagations"])
+
     def core(self) -> set[int]:
         """The assumptions that the last refusal rests on."""
         return set(self._cadical.get_core() or ())

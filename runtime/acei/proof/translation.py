@@ -1,5 +1,6 @@
 """Translates the Program that runs into a circuit, with restarts as two more inputs."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from acei.logic.conditions import AllOf, AnyOf, Condition, Constant, Contact, Not, Worded
@@ -28,7 +29,30 @@ def translate(program: Program, told_of_loss: str = "") -> Translation:
         name: forgotten if name == told_of_loss else circuit.input(name) for name in program.inputs
     }
     retained = {relay.name for relay in program.relays if relay.retained}
+
+    def recall(name: str, latch: int) -> int:
+        return circuit.both(latch, -(forgotten if name in retained else restart))
+
+    return Translation(
+        program, circuit, lay_out(program, circuit, wires, recall), restart, forgotten
+    )
+
+
+def lay_out(
+    program: Program,
+    circuit: Circuit,
+    inputs: Mapping[str, int],
+    recall: Callable[[str, int], int],
+    permits: Mapping[str, int] | None = None,
+) -> dict[str, int]:
+    """Every input and relay as a wire.
+
+    `recall` makes a contact of the previous scan out of the latch that has the relay's last value.
+    A relay in `permits` is up only while that wire is.
+    """
+    wires, permits = dict(inputs), permits or {}
     latches: dict[str, int] = {}
+    recalled: dict[str, int] = {}
 
     def wire(condition: Condition) -> int:
         if isinstance(condition, Contact):
@@ -37,7 +61,8 @@ def translate(program: Program, told_of_loss: str = "") -> Translation:
                 return wires[name]
             if name not in latches:
                 latches[name] = circuit.free()
-            return circuit.both(latches[name], -(forgotten if name in retained else restart))
+                recalled[name] = recall(name, latches[name])
+            return recalled[name]
         if isinstance(condition, Worded):
             return wire(condition.operand)
         if isinstance(condition, Not):
@@ -50,7 +75,7 @@ def translate(program: Program, told_of_loss: str = "") -> Translation:
         return TRUE if condition.value else FALSE
 
     for relay in program.relays:
-        wires[relay.name] = wire(relay.condition)
+        wires[relay.name] = circuit.both(wire(relay.condition), permits.get(relay.name, TRUE))
     for name, latch in latches.items():
         circuit.feed(latch, wires[name])
-    return Translation(program, circuit, wires, restart, forgotten)
+    return wires

@@ -26,6 +26,7 @@ class Passage(NamedTuple):
     section: str
     position: str = ""
     facing: bool = False
+    stretch: int = -1  # of a section: it tells the two tracks of a flat crossing apart
 
     @property
     def unused_leg(self) -> Leg:
@@ -63,27 +64,36 @@ class Way:
 
 def ways_from(station: Station, signal: str, kind: Kind) -> Iterator[Way]:
     """RT-1: every path to the next signal, line or buffer."""
+    for run, end in runs_from(station, station.track.past("signal", signal), kind):
+        visits = [section for section, _ in groupby(passage.section for passage in run.passages)]
+        yield Way(signal, kind, run, end if 0 < len(visits) == len(run.sections) else None)
+
+
+def runs_from(
+    station: Station, start: Place, kind: Kind
+) -> Iterator[tuple[Run, End | Item | None]]:
+    """Each with its end, or with None where it meets itself or splits a crossover."""
     track = station.track
-    pending = [(track.past("signal", signal), Run(()))]
+    pending = [(start, Run(()))]
     while pending:
         place, run = pending.pop()
         for item in track.ahead(place):
             if item.kind != "signal":
-                run = run.then(_passage(station, item))
+                run = run.then(_passage(station, item, place))
             elif item.direction == place.direction and (
                 kind == "shunt" or station.signals[item.name].main
             ):
-                yield _way(signal, kind, run, item)
+                yield run, item
                 break
         else:
             end = track.end_ahead(place)
             if end.kind != "point":
-                yield _way(signal, kind, run, end)
+                yield run, end
             for passage, onward in reversed(_through(station, end)):
                 if _can_follow(station, run, passage):
                     pending.append((onward, run.then(passage)))
                 else:
-                    yield Way(signal, kind, run.then(passage), None)
+                    yield run.then(passage), None
 
 
 def exit_zones(station: Station, way: Way) -> Iterator[Run]:
@@ -100,7 +110,7 @@ def exit_zones(station: Station, way: Way) -> Iterator[Run]:
         for item in track.ahead(place):
             if item.kind == "signal":
                 run = run.past(item.name) if item.direction == place.direction else run
-            elif _in_exit_zone(station, way, run, passage := _passage(station, item)):
+            elif _in_exit_zone(station, way, run, passage := _passage(station, item, place)):
                 run = run.then(passage)
             else:
                 yield run
@@ -119,14 +129,9 @@ def exit_zones(station: Station, way: Way) -> Iterator[Run]:
                 yield run.then(sections[0]) if sections else run
 
 
-def _way(origin: str, kind: Kind, path: Run, end: End | Item) -> Way:
-    visits = [section for section, _ in groupby(passage.section for passage in path.passages)]
-    return Way(origin, kind, path, end if 0 < len(visits) == len(path.sections) else None)
-
-
-def _passage(station: Station, item: Item) -> Passage:
+def _passage(station: Station, item: Item, place: Place) -> Passage:
     if item.kind == "section":
-        return Passage("section", item.name, item.name)
+        return Passage("section", item.name, item.name, stretch=place.stretch)
     return Passage("derailer", item.name, station.derailers[item.name].section, "open")
 
 

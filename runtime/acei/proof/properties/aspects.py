@@ -14,9 +14,21 @@ def claim_all(see: Observer, movements: Movements) -> None:
     for signal in see.station.signals.values():
         if signal.main:
             _claim_lights(see, signal.name)
-    for way in movements.ways:
+    for way in movements.rows:
         if way.kind == "train":
             _claim_aspect(see, movements, way)
+    for distant in see.station.distants.values():
+        _claim_distant(see, movements, distant.name, distant.signal)
+
+
+def _claim_distant(see: Observer, movements: Movements, name: str, main: str) -> None:
+    """SG-5."""
+    promises = {"light_green": _SLOWEST_KMH, "flash": 60, "flash_in_turn": 100}
+    for light, speed_kmh in (promises | {"yellow_off": _FULL_SPEED_KMH}).items():
+        failure = f"distant signal {name} promises more than {main} allows"
+        allowed = _allows(see, movements, main, speed_kmh)
+        lit = see.tag(f"signal.{name}.{light}")
+        see.claim("aspect", (lit,), allowed, failure, f"signal.{main}", f"signal.{name}")
 
 
 def _claim_lights(see: Observer, name: str) -> None:
@@ -29,6 +41,20 @@ def _claim_lights(see: Observer, name: str) -> None:
     lit = see.both(see.tag(f"{signal}.lamp_ok"), -see.tag(f"{signal}.extinguish"))
     see.claim("aspect", (proceed,), lit, f"signal {name} is clear though it is dark", signal)
     see.claim("call-on", (call_on,), -proceed, failure, signal)
+    flash, in_turn = see.tag(f"{signal}.flash"), see.tag(f"{signal}.flash_in_turn")
+    lights = {
+        "G": see.both(yellow, -green),
+        "G/V": see.both(yellow, green, -flash),
+        "Gx/Vx": see.both(yellow, green, flash, -in_turn),
+        "Gx\\Vx": see.both(yellow, green, flash, in_turn),
+        "V": see.both(-yellow, green),
+    }
+    red_above = see.tag(f"{signal}.light_red_above")
+    aspects = {aspect: see.both(lit, -red_above) for aspect, lit in lights.items()}
+    aspects |= {f"R/{aspect}": see.both(lit, red_above) for aspect, lit in lights.items()}
+    for aspect, lit in (*aspects.items(), ("R", -proceed)):
+        failure = f"signal {name} is said to show {aspect}, but its lights show otherwise"
+        see.claim("aspect", (see.tag(f"{signal}.aspect", aspect),), lit, failure, signal)
 
 
 def _claim_aspect(see: Observer, movements: Movements, way: Way) -> None:

@@ -13,9 +13,11 @@ def claim_all(see: Observer) -> None:
         verb, _, target = text.partition(" ")
         if verb == "stop":
             continue
-        barred = [FALSE if verb == "inhibit" else neighbour]
+        barred = [FALSE if verb in ("inhibit", "lift") else neighbour]
         if verb in ("regime", "resume", "inhibit"):
             barred.append(dco)
+        elif verb == "lift":
+            barred.append(see.both(dco, -neighbour, -see.any_of(remote.values())))
         elif verb != "md":
             barred.append(see.both(dco, -see.any_of(remote.values())))
         element = command.element

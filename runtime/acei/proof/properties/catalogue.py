@@ -57,8 +57,9 @@ PROPERTIES = {
     ),
     "authority": Property(
         "SCA-7, TP-9",
-        "The neighbour can only stop signals and work `inhibit`; the DCO can only stop signals and "
-        "work MD, but in J or J-DL, where the station cannot set routes in the DCO's zone",
+        "The neighbour can only stop signals, lift a stop and work `inhibit`; the DCO can only "
+        "stop signals and work MD, but in J or J-DL, where the station cannot set routes in the "
+        "DCO's zone",
     ),
     "throw": Property(
         "PT-1 to PT-3",
@@ -74,6 +75,12 @@ PROPERTIES = {
     "start": Property(
         "FS-2",
         "Nothing clears or moves in the start-up hold, nor before `resume` when state was lost",
+    ),
+    "secured": Property(
+        "FS-4", "A signal, calling-on light, P or drive comes on only while the state is stored"
+    ),
+    "hand-working": Property(
+        "SCA-10", "No signal leads over a derailer that is worked by hand, and no motor moves it"
     ),
     "tcl-no-route": Property(
         "TCL-3, TCL-4", "No signal leads over a point under Tcl, and no route moves it"

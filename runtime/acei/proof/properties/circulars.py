@@ -89,11 +89,17 @@ def _claim_main_line(see: Observer, movements: Movements, route: str) -> None:
     )
 
 
+def reset_asked(see: Observer, name: str) -> int:
+    """TR-cb has spent this section's selection, and the pulse has not yet been sent."""
+    selected = see.tag(f"section.{name}.selected")
+    sent = see.either(see.was(see.tag(f"section.{name}.reset")), see.logic.restart)
+    return see.remembered(see.both(see.accepted("trcb"), see.was(selected), -selected), sent)
+
+
 def _claim_reset(see: Observer, name: str) -> None:
     """AXC-2, AXC-3."""
     section = f"section.{name}"
-    selected = see.tag(f"{section}.selected")
-    permitted = see.both(see.accepted("trcb"), see.was(selected), -selected, -see.clear(name))
+    permitted = see.both(reset_asked(see, name), -see.clear(name))
     failure = f"section {name} is reset, and not by a TR-cb that spends its selection"
     see.claim("axc-reset", (see.rises(see.tag(f"{section}.reset")),), permitted, failure, section)
 
@@ -115,11 +121,13 @@ def _claim_local_device(see: Observer, name: str) -> None:
     failure = f"the handle of point {name} is enabled without MD or the wait after Tl"
     see.claim("so5-local", (see.tag(f"{point}.enable_steady"),), permitted, failure, point)
     failure = f"the key of point {name} is freed while the point is locked"
-    freed = see.rises(see.tag(f"{point}.tch_release"))
-    see.claim("so5-local", (freed, see.was(see.locked(name))), FALSE, failure, point)
+    consent = see.tag(f"{point}.md")
+    see.claim("so5-local", (see.rises(consent), see.was(see.locked(name))), FALSE, failure, point)
+    failure = f"the key of point {name} is freed without MD"
+    see.claim("so5-local", (see.tag(f"{point}.tch_release"),), consent, failure, point)
     shown = {
-        "straight": see.detected(name, "normal"),
-        "diverging": see.lever_detected(name, "reverse"),
+        "straight": see.bolted(name, "normal"),
+        "diverging": see.lever_bolted(name, "reverse"),
     }
     for word, lies in shown.items():
         failure = f"the indicator of point {name} shows {word} wrongly"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from acei.proof.circuit import FALSE, TRUE
 from acei.proof.flanks import Flank
-from acei.proof.movements import Movements
+from acei.proof.movements import Movements, Mover
 from acei.proof.observer import Observer
-from acei.proof.ways import Kind, Passage, Run, Way
+from acei.proof.ways import Passage, Run, Way
 from acei.station.model import OPPOSITE
 
 # What must be true, what is wrong if it is not, and the element that this is about.
@@ -30,6 +30,7 @@ class _Signalled:
     def __init__(self, see: Observer, movements: Movements, way: Way, *, calling_on: bool) -> None:
         self._see, self._movements, self._way = see, movements, way
         self._calling_on = calling_on
+        self._mover: Mover = "called" if calling_on else way.kind
         if calling_on:
             self._shown, self._verb = see.tag(f"signal.{way.origin}.call_on"), "calls on"
         else:
@@ -41,11 +42,19 @@ class _Signalled:
         if way.end is None:
             self._require("path", laid, (FALSE, "the points lay no route", f"signal.{way.origin}"))
             return
+        if way not in self._movements.rows:
+            wrong = f"the points lead to {way.end.name} by a way that is no route"
+            self._require("path", laid, (FALSE, wrong, f"signal.{way.origin}"))
+            return
         if way.end.kind == "line" and not self._calling_on:
             line, wrong = f"line.{way.end.name}", f"the block to {way.end.name} is not clear"
             self._require("path", laid, (see.tag(f"{line}.block_clear"), wrong, line))
-        for _, flank in self._movements.path_flanks(way):
+        for flank in self._movements.path_flanks(way):
             self._require("flank", laid, *self._flank(flank, "flank"))
+        if self._calling_on:
+            self._claim_put_out(laid)
+        else:
+            self._claim_flank_track(laid)
         # SG-3 asks for the route's own points: the calling-on light is for faults beyond them.
         for zone in () if self._calling_on else self._movements.exit_zones[way]:
             in_force = self._along("exit-zone", laid, zone, "in its exit zone")
@@ -55,6 +64,24 @@ class _Signalled:
                 rivals = self._movements.leads_over(section, but=zone.signals)
                 wrong = f"another signal leads over section {section} in its exit zone"
                 self._require("one-signal", in_force, (-rivals, wrong, f"section.{section}"))
+
+    def _claim_put_out(self, laid: int) -> None:
+        """SG-3: the light goes out behind its one train."""
+        see = self._see
+        for name in self._way.path.sections:
+            taken = see.both(see.was(see.clear(name)), -see.clear(name))
+            self._require("call-on", laid, (-taken, f"a train enters {name}", f"section.{name}"))
+
+    def _claim_flank_track(self, laid: int) -> None:
+        see, way, movements = self._see, self._way, self._movements
+        flanks = (f for f in movements.path_flanks(way) if not f.nearer and not f.contested)
+        beside = [name for flank in flanks for name in flank.between]
+        beside += (name for section in way.path.sections for name in movements.ground.foul[section])
+        own = {movements.ground.rear[way.origin], *way.path.sections}
+        own.update(name for zone in movements.exit_zones[way][:1] for name in zone.sections)
+        for name in dict.fromkeys(name for name in beside if name not in own):
+            wrong = f"section {name} on its flank is occupied"
+            self._require("flank", laid, (see.long_clear(name), wrong, f"section.{name}"))
 
     def _along(self, name: str, laid: int, run: Run, place: str) -> int:
         """Claim each thing as far as the points before it lead to it. Returns all their lies."""
@@ -66,7 +93,7 @@ class _Signalled:
             if passage.position:
                 self._require(name, laid, *self._device(passage, place))
             if passage.facing:
-                lies = self._movements.lies(passage.name, passage.position, self._way.kind)
+                lies = self._movements.lies(passage.name, passage.position, self._mover)
                 laid = self._see.both(laid, lies)
             if passage.position and name == "path":
                 self._require_of_path(laid, passage)
@@ -75,18 +102,16 @@ class _Signalled:
     def _section(self, name: str, place: str) -> Iterator[Requirement]:
         see, way, element = self._see, self._way, f"section.{name}"
         yield see.tag(f"{element}.locked"), f"section {name} {place} is not locked", element
-        if self._calling_on:
-            return
-        if way.kind == "train" or name != way.path.sections[-1]:  # RT-11
-            yield see.clear(name), f"section {name} {place} is occupied", element
-        for crossing in see.station.crossings.values():
-            if name in crossing.sections and name in way.path.sections:
-                element = f"crossing.{crossing.name}"
-                closed = see.both(see.tag(f"{element}.closed"), -see.tag(f"{element}.keep_open"))
-                yield closed, f"level crossing {crossing.name} is not closed", element
+        on_path = name in way.path.sections
+        if not self._calling_on and (not on_path or name in self._movements.proved_clear(way)):
+            yield see.long_clear(name), f"section {name} {place} is occupied", element
+        for crossing in self._movements.ground.crossings.get(name, ()):
+            element = f"crossing.{crossing}"
+            closed = see.both(see.tag(f"{element}.closed"), -see.tag(f"{element}.keep_open"))
+            yield closed, f"level crossing {crossing} is not closed", element
 
     def _device(self, device: Passage, place: str) -> Iterator[Requirement]:
-        see, kind, element = self._see, self._way.kind, self._see.device(device.name)
+        see, kind, element = self._see, self._mover, self._see.device(device.name)
         what = f"{device.kind} {device.name} {place}"
         positions = [device.position, *([OPPOSITE[device.position]] * device.facing)]
         lying = see.any_of(self._movements.lies(device.name, lie, kind) for lie in positions)
@@ -106,6 +131,9 @@ class _Signalled:
         if point and point.magnet and self._way.kind == "train" and not self._calling_on:
             wrong = f"the magnet of {what} is not locked"
             self._require("path", laid, (see.tag(f"{element}.magnet_locked"), wrong, element))
+        if device.kind == "derailer":  # SCA-10
+            by_hand = see.either(see.tag(f"{element}.hand"), see.tag(f"{element}.hand_lever_in"))
+            self._require("hand-working", laid, (-by_hand, f"{what} is worked by hand", element))
         if point and point.so5:
             members = see.station.levers[point.name].members
             keys = (see.tag(f"point.{member}.key_in_tch") for member in members)
@@ -128,8 +156,7 @@ class _Signalled:
         yield see.any_of([protects, *instead]), wrong, element
 
     def _protects(self, name: str, position: str, role: str) -> int:
-        kind: Kind = self._way.kind
-        held = self._see.both(self._movements.lies(name, position, kind), self._held(name))
+        held = self._see.both(self._movements.lies(name, position, self._mover), self._held(name))
         return self._see.either(held, self._see.tcl(name) if role == "flank" else FALSE)  # TCL-5
 
     def _held(self, name: str) -> int:

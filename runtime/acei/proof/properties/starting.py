@@ -11,6 +11,8 @@ class Starting:
     def __init__(self, see: Observer, movements: Movements) -> None:
         self._see = see
         self.lost = see.stick(see.logic.forgotten, see.accepted("resume"))
+        tp = see.in_regime("tp")
+        self.tp_stored = see.stick(see.both(tp, see.was(tp), see.secured), -tp)
         commands: dict[str, list[int]] = defaultdict(list)
         for route in see.interlocking.routes.values():
             commands[route.origin].append(see.accepted(f"route {route.id}"))
@@ -18,6 +20,17 @@ class Starting:
             for name in (track.arrival, track.departure):
                 automatic = see.both(see.in_regime("tp"), -see.tag("station.inhibit"))
                 commands[see.interlocking.routes[name].origin].append(automatic)
+                lifts = (f"lift {see.interlocking.routes[name].origin}", "lift all")
+                commands[see.interlocking.routes[name].origin] += map(see.accepted, lifts)
+        for name, signal in see.station.signals.items():
+            if signal.automatic:  # LN-4
+                commands[name].append(TRUE)
+        self.called = {
+            name: see.stick(
+                see.accepted(f"call_on {name}"), see.either(see.logic.restart, self._stopped(name))
+            )
+            for name in see.station.signals
+        }
         self.commanded = {
             signal: see.stick(see.any_of(given), self._spent(signal, movements))
             for signal, given in commands.items()
@@ -55,6 +68,18 @@ class Starting:
             failure = f"signal {name} goes on calling on after `stop`"
             calls_on = see.tag(f"{signal}.call_on")
             see.claim("command", (calls_on,), -self._stopped(name), failure, signal)
+            failure = f"signal {name} calls on without its key"
+            see.claim("call-on", (calls_on,), self.called[name], failure, signal)
+            failure = f"signal {name} comes off danger before its state is stored"
+            see.claim("secured", (see.tag(f"{signal}.p_lit"),), self.tp_stored, failure, signal)
+            for light in ("proceed", "call_on"):
+                see.claim(
+                    "secured",
+                    (see.rises(see.tag(f"{signal}.{light}")),),
+                    see.secured,
+                    failure,
+                    signal,
+                )
         for name in station.lines:
             element, failure = (
                 f"line.{name}",
@@ -64,7 +89,7 @@ class Starting:
             see.claim("start", (free,), -self.lost, failure, "station", element)
         for name, crossing in station.crossings.items():
             element = f"crossing.{name}"
-            free = see.all_of([-self.lost, *map(see.clear, crossing.sections)])
+            free = see.all_of([-self.lost, *map(see.long_clear, crossing.sections)])
             failure = f"level crossing {name} is open under a train, or with retained state lost"
             see.claim("crossing", (see.tag(f"{element}.keep_open"),), free, failure, element)
         for name, lever in station.levers.items():
