@@ -74,6 +74,7 @@ def test_random_programs():
 def test_stations(name):
     interlocking = load_interlocking(examples()[name])
     resting = Plant(interlocking).inputs | {STATE_SECURED: True}
+    resting |= {tag: True for tag in resting if tag.endswith((".magnet_locked", ".closed"))}
     seen = compare(interlocking.program, random.Random(1), 250, resting)
     assert any(relay.endswith(".proceed") for relay in seen)
     assert STATE_LOST in seen
