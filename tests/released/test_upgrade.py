@@ -152,3 +152,26 @@ def test_where_the_logic_is_gone_the_records_give_the_state(scene, tmp_path, cap
     assert "cannot be run again" in capsys.readouterr().out
     assert main([*replay, "--why", "signal.S1"]) == 2
     assert "install acei 0.1.0" in capsys.readouterr().err
+
+
+# Each starts down after an upgrade from a release that lacked it. Before you add one, decide
+# whether that is safe under a locked route or a moving train. If not, the migration must raise it.
+RETAINED_KINDS = {
+    "exit": "held locked overrun",
+    "lever": "aimed hand incomplete lever_set md tcl te",
+    "line": "outward",
+    "passage": "crossed",
+    "point": "key_granted",
+    "regime": "called established",
+    "route": "automatic came cancelled divided entered holds locked on_p onto_vehicles quitted"
+    " reached selected sheltering shown treadle_passed",
+    "signal": "backed barred extinguish",
+    "station": "dis inhibit state_lost tp",
+}
+
+
+@pytest.mark.parametrize("name", STATIONS)
+def test_the_migration_has_considered_every_kind_of_retained_relay(name):
+    for relay in today(name).program.retained.values():
+        kind, *_, last = relay.split(".")
+        assert last.rstrip("0123456789") in RETAINED_KINDS[kind].split(), relay
