@@ -70,7 +70,7 @@ class Core:
         )
         self.journal = Recorder(store, position)
         self.retained = RetainedWriter(state_store)
-        self.gate = OutputGate(interlocking, self.engine.values, write_outputs)
+        self.gate = OutputGate(interlocking, write_outputs)
         specs = every_alarm(interlocking, field_alarms)
         self.alarms = AlarmModel(specs, position.alarms, position.alarm_event, self._on_alarm)
         self.desk = CommandDesk(interlocking, self.alarms, self.journal, self.retained)
@@ -82,7 +82,6 @@ class Core:
         self.gateways = GatewayReport()
         self.helpers: list[asyncio.Task[None]] = []  # if one of them fails, so does the scan
         self.journal.after_attempt = self.publish
-        self.retained.after_attempt = lambda: self.gate.release(self.retained.secured)
         self._kinds: dict[str, EventKind] = {
             name: "indication" if tag.role == "counter" else tag.role
             for name, tag in interlocking.tags.items()
@@ -115,7 +114,7 @@ class Core:
         journal.scan += 1
         checkpoint = self._checkpoint() if journal.checkpoint_due else None
         latched = self._latch(field.inputs, stalled)
-        securing = self._latch_secured()
+        securing = self._latch_secured(stalled)
         command = self.desk.next_command()
         idle = self.engine.machine.settled
         result = self.engine.scan(now_ms, command.request if command else None)
@@ -200,9 +199,12 @@ class Core:
         self._latched |= changed
         return changed
 
-    def _latch_secured(self) -> list[TagChange]:
-        """Tell the logic whether its state is stored. A change is recorded, for replay."""
-        secured = self.retained.all_secured and not self._unsaved
+    def _latch_secured(self, stalled: bool) -> list[TagChange]:
+        """Tell the logic whether its state is stored. A change is recorded, for replay.
+
+        In a stall it is told no, so that nothing comes on behind the shut gate.
+        """
+        secured = self.retained.all_secured and not (self._unsaved or stalled)
         if secured == self._secured or STATE_SECURED not in self.interlocking.program.slots:
             return []
         self._secured = secured
@@ -210,15 +212,14 @@ class Core:
         return [("input", STATE_SECURED, secured, True)]
 
     def _write_outputs(self, result: ScanResult, stalled: bool) -> None:
-        retained = self.retained
         if result.retained_changed or self._unsaved:
             self._unsaved = False
-            retained.save_soon(self._retained_state())
+            self.retained.save_soon(self._retained_state())
         if stalled and not self._stalled:
             self.gate.shut()
         elif self._stalled and not stalled:
-            self.gate.open(retained.ticket, retained.secured)
-        self.gate.follow(result.changes, retained.ticket, retained.secured)
+            self.gate.open(self.engine.values)
+        self.gate.follow(result.changes)
 
     def _changes(
         self, latched: dict[str, Reading], result: ScanResult, time: datetime

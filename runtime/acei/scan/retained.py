@@ -96,14 +96,14 @@ class RetainedWriter(WriteBehind):
 
     def __init__(self, store: StateStore) -> None:
         super().__init__("retained state")
-        self.secured = 0
+        self._secured = 0
         self._store = store
         self._state: Callable[[], RetainedState] | None = None
 
     @property
     def all_secured(self) -> bool:
         """No restart can now forget any locking that has been given to this writer."""
-        return self.secured >= self.ticket
+        return self._secured >= self.ticket
 
     def save_soon(self, state: Callable[[], RetainedState]) -> None:
         self._state = state
@@ -117,9 +117,9 @@ class RetainedWriter(WriteBehind):
         except OSError:
             with suppress(OSError):
                 await self._in_thread(self._store.forget)
-                self.secured = ticket
+                self._secured = ticket
             raise
-        self.secured = ticket
+        self._secured = ticket
 
 
 def _sync(path: Path, flags: int) -> None:
