@@ -159,7 +159,7 @@ def test_where_the_logic_is_gone_the_records_give_the_state(scene, tmp_path, cap
 RETAINED_KINDS = {
     "exit": "held locked overrun",
     "lever": "aimed hand incomplete lever_set md tcl te",
-    "line": "outward",
+    "line": "arriving outward train_due",
     "passage": "crossed",
     "point": "key_granted",
     "regime": "called established",
