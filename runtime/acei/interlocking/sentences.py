@@ -194,7 +194,8 @@ SENTENCES: dict[str, dict[str, Words]] = {
         ),
     },
     "station": {
-        "hold_over": _unless("the start-up hold is still running", "wait for it to end"),
+        "hold_done": _unless("the start-up hold is still running", "wait for it to end"),
+        "warming": _when("this node has only just taken over", "wait a moment"),
         "state_lost": _when("retained state was lost", "resume"),
         "no_state_lost": _unless("no state was lost"),
         "state_secured": _unless("the retained state is not stored yet"),

@@ -26,7 +26,7 @@ from acei.station.running_times import SIGHTING_M, length_m
 def wire(room: Room, plan: Plan) -> None:
     for signal in plan.signals.values():
         track = plan.approach_tracks[signal]
-        clear = all_of(section.settled for section in track)
+        clear = all_of(section.passable for section in track)
         room.relay(signal.near, ~clear if track else signal.says("no_approach", TRUE))
         room.relay(
             signal.approached,

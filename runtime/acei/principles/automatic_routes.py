@@ -29,7 +29,8 @@ def wire(room: Room, plan: Plan) -> None:
         turn = _wire_track(room, plan, track, turn)
     for route in plan.routes.values():
         if route.by_itself and not route.main_line:
-            room.relay(route.auto_command, turn & _block_route_is_due(plan, route))
+            room.relay(route.auto_command, _block_route_is_due(plan, route) & turn)
+            _wire_withdrawal(room, plan, route)
             turn = room.passed_on(route.auto_command, turn)
 
 
@@ -57,7 +58,17 @@ def _free(plan: Plan, route: RouteContacts) -> Condition:
 
 def _block_route_is_due(plan: Plan, route: RouteContacts) -> Condition:
     """It is set as soon as its track is clear, and again if its signal was put back."""
-    return ~was(route.commanded) & route.path_clear & _free(plan, route)
+    wanted = plan.origin(route).approached if route.name in plan.on_demand else TRUE
+    return all_of(~was(route.commanded), wanted, route.path_clear, _free(plan, route))
+
+
+def _wire_withdrawal(room: Room, plan: Plan, route: RouteContacts) -> None:
+    """LN-4: a block route that keeps other routes from being set stands only for a train."""
+    if route.name in plan.on_demand:
+        unwanted = was(route.whole & ~route.entered) & ~plan.origin(route).approached
+        room.timer(route.withdrawn, unwanted, plan.timers.standing_release_s)
+    else:
+        room.relay(route.withdrawn, FALSE)
 
 
 def _wire_track(room: Room, plan: Plan, track: TrackContacts, turn: Condition) -> Condition:
@@ -81,7 +92,9 @@ def _wire_track(room: Room, plan: Plan, track: TrackContacts, turn: Condition) -
     room.relay(departure.auto_command, due & arrival_formed & free(departure))
     withdrawn = ~enabled | given(f"cancel {arrival.name}")
     needs_one = (arrival.auto_command | takes_spare) & ~was(departure.spare)
-    room.latch(track.departure_due, pick=needs_one, drop=departure.auto_command | withdrawn)
+    room.latch(
+        track.departure_due, pick=needs_one, drop=departure.auto_command | withdrawn, retained=True
+    )
     for route, taken in ((arrival, takes_spare), (departure, arrival.auto_command | takes_spare)):
         unused = was(route.automatic & route.whole & ~route.entered)
         spare = room.delayed(route.spare, unused & track.empty, plan.timers.standing_release_s)
@@ -98,7 +111,9 @@ def _wire_queue(
     before = [TRUE, *map(was, places), FALSE]
     more, fewer = announced & ~served, served & ~announced
     for place, (ahead, _), behind in zip(places, pairwise(before), before[2:], strict=False):
-        room.relay(place, enabled & any_of(was(place) & (~fewer | behind), more & ahead))
+        room.relay(
+            place, enabled & any_of(was(place) & (~fewer | behind), more & ahead), retained=True
+        )
 
 
 def _wire_getting_in_step(room: Room, plan: Plan, track: TrackContacts) -> None:

@@ -109,7 +109,7 @@ def _may_free(plan: Plan, section: SectionContacts) -> Condition:
         for route in plan.exits[zone.layout.destination].routes
     ]
     return all_of(
-        plan.station.in_service,
+        plan.station.at_work,
         section.says("not_locked", was(section.locked), TRUE),
         (provided(holding, ~route.guarded) for route, holding in holders),
     )

@@ -31,7 +31,7 @@ def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
     conditions = {route: _conditions(room, plan, route) for route in routes}
     may_give = all_of(
         authority.over_signal(room, plan, signal),
-        plan.station.in_service,
+        plan.station.at_work,
         ~was(plan.station.tp),  # TP-4
         ~was(signal.proceed),
         signal.says("no_train_route", unworded(any_of(candidates.values()))),

@@ -60,14 +60,19 @@ def _wire_cancel(room: Room, plan: Plan, route: RouteContacts) -> None:
         route.shown, pick=route.may_clear | route.may_call, drop=~route.locked, retained=True
     )
     room.latch(route.cancelled, pick=cancel, drop=~route.locked | route.command, retained=True)
-    room.latch(route.lapsing, pick=cancel, drop=~route.cancelled | approached)
+    room.latch(
+        route.lapsing,
+        pick=cancel,
+        drop=~route.cancelled | approached | plan.station.restarts,
+        retained=True,
+    )
     # Tl answers for the train in the approach, but not for one that may be inside.
     nothing_inside = route.empty | ~was(route.shown & (route.came | route.unwatched))
     freed = any_of(
         (cancel | route.withdrawn) & ~approached & ~_in_doubt(plan, route),
         plan.origin(route).time_released & _held(route) & nothing_inside,
         route.abandoned,
-        ~was(plan.station.running) & ~was(route.locked),  # FS-2: only locking outlives a restart
+        plan.station.restarts & ~was(route.locked),  # FS-2: only locking outlives a restart
     )
     room.relay(route.freed, freed)
 
@@ -84,7 +89,12 @@ def _wire_time_release(room: Room, plan: Plan, signal: SignalContacts) -> None:
     )
     room.command(f"tl {signal.name}", signal, may_release)
     # The time must run from the last moment at which a driver could see the signal off.
-    room.latch(signal.tl, pick=given(f"tl {signal.name}"), drop=~held | signalled(signal))
+    room.latch(
+        signal.tl,
+        pick=given(f"tl {signal.name}"),
+        drop=~held | signalled(signal) | plan.station.restarts,
+        retained=True,
+    )
     lapsing = any_of(was(r.lapsing) & _held(r) & ~approach_locked(plan, r) for r in routes)
     room.timer(
         signal.time_released,

@@ -123,7 +123,12 @@ def _wire_train(room: Room, plan: Plan, beyond: ExitContacts) -> None:
     coming = (
         was(r.shown & r.holds[0] & ~r.reached) & plan.origin(r).approached for r in beyond.routes
     )
-    room.relay(beyond.guarded, any_of(running, coming, was(beyond.overrun)))
+    room.relay(
+        beyond.guarded,
+        any_of(
+            running, coming, was(beyond.overrun), plan.station.warming & was(beyond.wanted_locked)
+        ),
+    )
     stopped = any_of(
         was(r.reached & plan.path(r)[-1].train_stopped) for r in beyond.routes if r.has_sections
     )
@@ -202,8 +207,8 @@ def _wire_summary(room: Room, plan: Plan, beyond: ExitContacts) -> None:
     may_lock, proved, closing, resetting = [], [], [], []
     for zone in beyond.zones:
         sections = plan.named(zone.zone.sections)
-        settled = all_of(section.settled for section in sections)
-        room.relay(zone.clear, settled & flank_track_clear(plan, zone))
+        passable = all_of(section.passable for section in sections)
+        room.relay(zone.clear, passable & flank_track_clear(plan, zone))
         crossings = plan.crossings_in(sections)
         closed = all_of(crossing.closed for crossing in crossings)
         closing.append(zone.held & ~closed & ~any_of(was(c.overdue) for c in crossings))

@@ -26,7 +26,10 @@ def wire(room: Room, plan: Plan) -> None:
         station,
         from_station() & station.says("no_state_lost", was(station.state_lost)),
     )
-    room.output("station.in_service", station.hold_over & ~station.state_lost)
+    done_before = unworded(was(station.hold_done) & ~station.restarts)
+    room.relay(station.hold_done, station.hold_over | done_before, retained=True)
+    room.output("station.in_service", station.hold_done & ~station.state_lost)
+    room.relay(station.at_work, station.in_service & unworded(was(station.running)))
     room.alarm(station, "state_lost", station.state_lost)
     room.field_inputs(station.power_ok)
     room.alarm(station, "power_lost", ~station.power_ok)
@@ -37,4 +40,5 @@ def once_stored(plan: Plan, wanted: Condition, output: Condition) -> Condition:
 
     It goes off at once.
     """
-    return wanted & (unworded(was(output)) | unworded(was(wanted)) & plan.station.state_secured)
+    on_record = unworded(was(wanted) | plan.station.takes_over)
+    return wanted & (unworded(was(output)) | on_record & plan.station.state_secured)

@@ -32,18 +32,18 @@ def flank_track_clear(plan: Plan, user: RouteContacts | ExitZoneContacts) -> Con
 
 
 def _proved(plan: Plan, section: SectionContacts, how: Beside) -> Condition:
-    clear = section.says("on_flank", section.settled)
+    clear = section.says("on_flank", section.passable)
     if how.berth_of:
         clear = provided(plan.signals[how.berth_of].strayed, clear)
     elif how.far:
-        clear |= unworded(was(section.used))
+        clear |= unworded(section.used)
     return provided(~was(plan.regimes["j"].established) if how.behind_j else TRUE, clear)  # SCA-3
 
 
 def _wire_strayed(room: Room, plan: Plan, signal: SignalContacts) -> None:
     berth, beyond = plan.starting_tracks[signal], plan.beyond(signal.name)
     nearest = berth[0]
-    from_beyond = nearest.taken & ~was(nearest.used) & (was(beyond.busy) if beyond else TRUE)
+    from_beyond = nearest.taken & ~nearest.used & (was(beyond.busy) if beyond else TRUE)
     let_in = any_of(was(route.clear) for route, _ in plan.routes_in[nearest.name])
     empty = all_of(section.settled for section in berth)
     room.latch(signal.strayed, pick=from_beyond & ~let_in, drop=empty, retained=True)

@@ -73,7 +73,7 @@ def _wire_handles(room: Room, plan: Plan, lever: LeverContacts) -> None:
     room.latch(lever.handle_cut_off, pick=lever.timed_out, drop=~any_of(held.values()))
     for name, position in lever.positions.items():
         may_start = all_of(
-            plan.station.in_service,
+            plan.station.at_work,
             ~lever.locked,
             ~was(lever.moving) | was(position.by_handle),
             ~position.opposite.lever_set,

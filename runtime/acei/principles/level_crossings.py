@@ -28,7 +28,7 @@ def wire(room: Room, plan: Plan) -> None:
             _no_route(plan, crossing),
             _no_arrival(plan, crossing),
             _no_train_on_p(plan, crossing),
-            (section.settled for section in plan.named(crossing.sections)),
+            (section.passable for section in plan.named(crossing.sections)),
             ~plan.station.state_lost,
         )
         room.relay(crossing.may_open, may_open)
@@ -63,7 +63,7 @@ def _no_arrival(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition]:
     for line in plan.lines.values():
         for number, name in enumerate(line.entry):
             if name in crossing.sections:
-                on_the_way = all_of(s.settled for s in plan.named(line.entry[:number]))
+                on_the_way = all_of(s.passable for s in plan.named(line.entry[:number]))
                 yield lines.nothing_arrives(line, on_the_way)
 
 
@@ -73,4 +73,4 @@ def _no_train_on_p(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition
         way = [*plan.starting_tracks[plan.origin(route)], *plan.path(route)]
         for number, section in enumerate(way):
             if section.name in crossing.sections:
-                yield ~route.on_p | all_of(s.settled for s in way[:number])
+                yield ~route.on_p | all_of(s.passable for s in way[:number])

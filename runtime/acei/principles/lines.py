@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator
 from acei.logic.conditions import TRUE, Condition, all_of, any_of, unworded, was
 from acei.principles.contacts.routes import RouteContacts
 from acei.principles.contacts.sections import SectionContacts
-from acei.principles.contacts.station import LineContacts
+from acei.principles.contacts.station import WARMING, LineContacts
 from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
@@ -43,7 +43,7 @@ def way_out(room: Room, plan: Plan, route: RouteContacts) -> Iterator[Condition]
     for towards in entry_tracks_of(plan, sections):
         if route.for_shunting and _leads_out(plan, route, towards):
             outer = plan.named(towards.entry[: max(_places(towards, sections)) + 1])
-            yield nothing_arrives(towards, all_of(section.settled for section in outer))
+            yield nothing_arrives(towards, all_of(section.passable for section in outer))
         elif route.for_trains and towards is not line:
             yield clear_of_arrivals(plan, towards, sections)
 
@@ -75,7 +75,7 @@ def nothing_arrives(line: LineContacts, track_clear: Condition) -> Condition:
 def clear_of_arrivals(plan: Plan, line: LineContacts, sections: list[SectionContacts]) -> Condition:
     """For a train's path or exit zone, which may end part of the way along the entry track."""
     farther = plan.named(line.entry[: min(_places(line, sections))])
-    return nothing_arrives(line, all_of(section.settled for section in farther))
+    return nothing_arrives(line, all_of(section.passable for section in farther))
 
 
 def unopposed(plan: Plan, route: RouteContacts) -> Condition:
@@ -90,7 +90,7 @@ def train_in_block(line: LineContacts) -> Condition:
 
 
 def _block_is_clear(line: LineContacts) -> Condition:
-    return line.block_clear & provided(line.block_clear, line.block_settled)
+    return line.block_clear & provided(line.block_clear, line.block_settled | unworded(WARMING))
 
 
 def _places(line: LineContacts, sections: list[SectionContacts]) -> list[int]:
@@ -125,7 +125,7 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
         drop=entry[0].firm & ~was(line.outward) | block_freed | line.train_overdue,
         retained=True,
     )
-    room.relay(line.entry_clear, all_of(section.settled for section in entry))
+    room.relay(line.entry_clear, all_of(section.passable for section in entry))
     at_an_end = line.entry_clear & ~line.train_due
     room.latch(line.arriving, pick=line.train_due, drop=at_an_end, retained=True)
     went_out = any_of(hold & r.came & r.shown & section.taken for r, hold, section in going_out)
@@ -138,7 +138,8 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
     room.latch(
         line.departed,
         pick=was(line.outward) & room.reported_false(line.block_clear),
-        drop=line.block_settled | line.train_due | ~line.entry_clear,
+        drop=any_of(line.block_settled, line.train_due, ~line.entry_clear, plan.station.restarts),
+        retained=True,
     )
     claimed = any_of(
         (hold for _, hold, _ in going_out),

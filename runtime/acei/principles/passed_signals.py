@@ -42,7 +42,7 @@ def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
         room.relay(beyond.expected, any_of(_expecting(plan, beyond)))
     vehicle_in_rear = was(approach[0].busy) if approach else TRUE
     passing = all_of(beyond.taken, vehicle_in_rear, ~beyond.expected, ~was(signal.p_lit))
-    room.latch(signal.passed, pick=passing, drop=beyond.settled)
+    room.latch(signal.passed, pick=passing, drop=beyond.settled, retained=True)
     room.alarm(signal, "passed_at_danger", signal.passed)
 
 

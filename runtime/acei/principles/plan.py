@@ -14,6 +14,7 @@ from acei.principles.contacts.station import (
     StationContacts,
     TrackContacts,
 )
+from acei.station.conflicts import Conflicts
 from acei.station.exit_zones import ExitZones
 from acei.station.flanks import Beside, FlankSearch, strictest
 from acei.station.lines import opposed_signals
@@ -64,6 +65,7 @@ class Plan:
             signal: self.named(starting_track(station, name))
             for name, signal in self.signals.items()
         }
+        self.on_demand = _contested_block_routes(station, routes)
         self.opposed = opposed_signals(station, routes.values())
         self.entered_from = {name: line for line in self.lines.values() for name in line.entry}
         self.passages: dict[tuple[str, str], PassageContacts] = {}
@@ -212,6 +214,12 @@ class Plan:
         self.foul_of[user] = self.named(foul)
         beside = between | dict.fromkeys(foul, Beside())
         self.beside[user] = {self.sections[s]: how for s, how in beside.items() if s not in own}
+
+
+def _contested_block_routes(station: Station, routes: dict[str, Route]) -> set[str]:
+    block_routes = [r.id for r in routes.values() if station.signals[r.origin].automatic]
+    conflicts = Conflicts(station, routes if block_routes else {})
+    return {name for name in block_routes if conflicts.of(name)}
 
 
 def _unseen_beyond_s(station: Station, signal: str) -> float:

@@ -12,6 +12,7 @@ from acei.principles.failing_safe import once_stored
 from acei.principles.locking import free_to_lie
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.takeover import kept_on
 from acei.principles.wires import given
 
 
@@ -45,7 +46,7 @@ def never_excused(position: PositionContacts) -> Condition:
 def may_throw(plan: Plan, lever: LeverContacts, tb: Condition, tc: Condition) -> Condition:
     """PT-2, PT-3: when a throw may start. `tb` and `tc` are the keys, where they count."""
     return all_of(
-        plan.station.in_service,
+        plan.station.at_work,
         ~lever.locked,
         ~lever.local,
         track_clear(plan, lever) | tb,
@@ -57,7 +58,7 @@ def may_throw(plan: Plan, lever: LeverContacts, tb: Condition, tc: Condition) ->
 def may_give_over(plan: Plan, lever: LeverContacts) -> Condition:
     """SO5-3, SCA-10: it may be taken out of central working."""
     held = (was(p.by_routes | p.by_exit_zones | p.by_regime) for p in lever.positions.values())
-    return plan.station.in_service & ~any_of(held) & ~was(lever.locked)
+    return plan.station.at_work & ~any_of(held) & ~was(lever.locked)
 
 
 def will_follow(plan: Plan, position: PositionContacts) -> Condition:
@@ -115,7 +116,7 @@ def _wire_lever(room: Room, plan: Plan, lever: LeverContacts) -> None:
         already_there = position.detected & ~was(lever.moving) | was(position.throwing)
         may_set = all_of(
             permitted,
-            plan.station.in_service,
+            plan.station.at_work,
             free_to_lie(plan, position),
             unworded(already_there) | ~was(lever.moving) & may_throw(plan, lever, lever.tb, tc),
         )
@@ -183,16 +184,22 @@ def _wire_throw(room: Room, plan: Plan, position: PositionContacts) -> None:
     )
     room.relay(position.may_follow, may_follow)
     still_waiting = was(position.by_lever) & ~was(position.drive) & position.lever_set
+    may_start = may_throw(plan, lever, lever.tb, lever.tc)
     by_lever = all_of(
         _lever_moved_to(position) & ~was(lever.moving) | still_waiting,
-        may_throw(plan, lever, lever.tb, lever.tc),
+        may_start | plan.station.warming & was(position.by_lever),  # FS-5
         ~position.detected,
     )
-    room.relay(position.by_lever, by_lever)
-    under_way = was(position.throwing & position.drive)
+    room.relay(position.by_lever, by_lever, retained=True)
+    drives = (f"{machine.element}.drive_{position.name}" for machine in lever.machines)
+    taken_over = all_of(kept_on(room, plan, drive) for drive in drives)
+    under_way = was(position.throwing & position.drive) | taken_over & was(
+        lever.incomplete & position.aimed
+    )
     ended = position.detected | lever.timed_out
     room.relay(
-        position.throwing, any_of(position.may_follow, position.by_lever, under_way) & ~ended
+        position.throwing,
+        any_of(position.may_follow, position.by_lever & may_start, under_way) & ~ended,
     )
     wanted = position.throwing | position.by_handle
     room.relay(position.drive, once_stored(plan, wanted, position.drive))

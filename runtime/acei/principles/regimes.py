@@ -36,7 +36,7 @@ def _wire_dis(room: Room, plan: Plan) -> None:
         if line.reversible:
             left_running += line.in_service, line.left_running
     remote = any_of(was(remote.called) for remote in plan.regimes.values())
-    may_enter = all_of(station.in_service, ~remote, left_running)
+    may_enter = all_of(station.at_work, ~remote, left_running)
     may_set = authority.from_station() & provided(~was(station.dis), may_enter)
     room.command("regime dis", station, may_set)
     room.latch(station.dis, pick=given("regime dis"), drop=given("regime sp"), retained=True)

@@ -59,7 +59,7 @@ def _wire_regime(room: Room, plan: Plan, remote: RemoteContacts) -> None:
     )
     may_call = all_of(
         authority.from_station(),
-        plan.station.in_service,
+        plan.station.at_work,
         ~any_of(others, was(plan.station.dis)),
         boundary_free,
     )

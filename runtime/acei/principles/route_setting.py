@@ -26,7 +26,7 @@ def wire(room: Room, plan: Plan) -> None:
         exit_zone = plan.exit_of(route)
         room.relay(route.active, any_of(route.holds))
         room.relay(route.whole, all_of(route.holds, exit_zone.held if exit_zone else TRUE))
-        room.relay(route.path_clear, all_of(s.settled for s in must_be_clear(plan, route)))
+        room.relay(route.path_clear, all_of(s.passable for s in must_be_clear(plan, route)))
         room.relay(route.may_lock, unworded(route.whole) & may_lock(plan, route))
         locking = route.may_lock | route.call_on_given  # SG-3
         room.latch(route.locked, pick=locking, drop=~route.active, retained=True)
@@ -43,7 +43,7 @@ def wire(room: Room, plan: Plan) -> None:
 def may_command(plan: Plan, route: RouteContacts) -> Condition:
     """A route that is set and unused may be commanded again, to clear its signal (RT-7)."""
     return all_of(
-        plan.station.in_service,
+        plan.station.at_work,
         provided(was(route.active), was(route.whole) & ~was(route.entered)),
         provided(~was(route.active), all_of(may_register(plan, route))),
         exit_zones.may_take_over(plan, route),
@@ -76,7 +76,7 @@ def may_lock(plan: Plan, route: RouteContacts) -> Condition:
     """RT-6: path, flanks and exit zone are clear, and the points have finished moving."""
     path, exit_zone = route.row.path, plan.exit_of(route)
     return all_of(
-        plan.station.in_service,
+        plan.station.at_work & ~plan.station.warming,
         route.path_clear,
         flank_track_clear(plan, route),
         (points.ready(p, route.for_shunting) for p in plan.positions(path.settings)),

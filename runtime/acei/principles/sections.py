@@ -48,9 +48,9 @@ def _wire_section(room: Room, plan: Plan, section: SectionContacts) -> None:
     room.timer(section.settled, section.clear, plan.timers.section_clear_s)
     room.latch(section.busy, pick=section.occupied, drop=section.settled)
     _still_occupied_after(room, section, section.firm, DIP_S)
-    room.relay(section.taken, section.occupied & was(section.settled))
+    room.relay(section.taken, section.occupied & was(section.passable))
     room.relay(section.left, section.settled & was(section.firm))
-    users = (route.holds[n] & route.entered for route, n in plan.routes_in[section.name])
+    users = (was(route.holds[n] & route.entered) for route, n in plan.routes_in[section.name])
     room.relay(section.used, any_of(users))
 
 
@@ -81,7 +81,7 @@ def _wire_passage(room: Room, plan: Plan, passage: PassageContacts) -> None:
         passage.crossed,
         pick=passage.begun & in_time,
         # This keeps one train's passage from being credited to the next.
-        drop=behind.settled & ~was(behind.used),
+        drop=behind.settled & ~behind.used,
         retained=True,
     )
     # AXC-4: a miscounted section clears only when it is reset, long after the train has gone.

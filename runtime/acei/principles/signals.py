@@ -18,6 +18,7 @@ from acei.principles.plan import Plan
 from acei.principles.remote_control import proved_passable, proved_protecting
 from acei.principles.room import Room
 from acei.principles.route_setting import must_be_clear
+from acei.principles.takeover import kept_on
 from acei.principles.wires import given, provided
 
 
@@ -45,7 +46,12 @@ def _wire_clearing(room: Room, plan: Plan, route: RouteContacts) -> None:
     exit_proved = beyond.proved if beyond else TRUE
     room.relay(route.proved, route.locked & all_of(_conditions(room, plan, route)))
     lost = ~route.proved | ~exit_proved & ~exit_zones.waiting_for_swing(beyond)
+    station = plan.station
+    # FS-5: it may have been replaced since the state was stored.
+    not_kept = ~kept_on(room, plan, f"{signal.element}.proceed") | lost
     destroyed = any_of(
+        station.restarts,  # FS-2
+        station.takes_over & was(route.shown) & not_kept,
         ~route.whole,
         route.entered,  # RT-8
         route.cancelled,
@@ -55,10 +61,10 @@ def _wire_clearing(room: Room, plan: Plan, route: RouteContacts) -> None:
         beyond.resetting if beyond else FALSE,
     )
     renewed = signal.lifted & route.automatic  # TP-11
-    room.latch(route.commanded, pick=route.command | renewed, drop=destroyed)
-    room.relay(
-        route.may_clear, all_of(route.commanded, route.proved, exit_proved, ~route.called_on)
-    )
+    room.latch(route.commanded, pick=route.command | renewed, drop=destroyed, retained=True)
+    was_clear = unworded(was(route.may_clear) | station.takes_over & was(route.shown))
+    may_clear = all_of(route.commanded, route.proved, exit_proved, ~route.called_on)
+    room.relay(route.may_clear, may_clear & (~station.warming | was_clear))
     # FS-4: a restart must find the route shown, and its exit zone locked as it now lies.
     on_record = route.shown & (~beyond.swinging if beyond else TRUE)
     room.relay(route.clear, route.may_clear & once_stored(plan, on_record, route.clear))

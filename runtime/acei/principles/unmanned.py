@@ -51,7 +51,7 @@ def _wire_regime(room: Room, plan: Plan) -> None:
     station = plan.station
     may_enter = all_of(
         authority.from_station(),
-        station.in_service,
+        station.at_work,
         was(station.dis),
         (was(route.selected) & _route_conditions(plan, route) for route in plan.selections),
     )
@@ -65,7 +65,7 @@ def _wire_main_line_route(room: Room, plan: Plan, route: RouteContacts) -> None:
     permitted = authority.over_sections(room, plan, route.row.path.sections)
     may_select = all_of(
         permitted,
-        plan.station.in_service,
+        plan.station.at_work,
         (free_to_lie(plan, p) & ~was(p.opposite.lever_set) for p in plan.selections[route]),
         (~p.lever.tcl for p in plan.positions(route.row.path.settings)),  # TCL-3
     )
@@ -84,7 +84,7 @@ def _wire_main_line_route(room: Room, plan: Plan, route: RouteContacts) -> None:
 
 
 def _train_waits(plan: Plan, route: RouteContacts) -> Condition:
-    return any_of(~section.settled for section in plan.approach_tracks[plan.origin(route)])
+    return any_of(~section.passable for section in plan.approach_tracks[plan.origin(route)])
 
 
 def _wire_extinction(room: Room, plan: Plan, signal: SignalContacts) -> None:

@@ -59,7 +59,7 @@ class RouteContacts(Element):
     auto_command = Wire(fitted="by_itself")
     automatic = Wire(fitted="main_line")
     spare = Wire(fitted="main_line")
-    withdrawn = Wire(fitted="main_line")
+    withdrawn = Wire(fitted="by_itself")
     treadle = Wire()
     treadle_passed = Wire(fitted="main_line")
     on_p = Wire(fitted="main_line")

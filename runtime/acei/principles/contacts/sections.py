@@ -2,7 +2,8 @@
 
 from functools import cached_property
 
-from acei.logic.conditions import Condition, Contact, Worded
+from acei.logic.conditions import Condition, Contact, Worded, unworded
+from acei.principles.contacts.station import WARMING
 from acei.principles.wires import Element, Wire, provided
 from acei.station.model import Station
 from acei.station.plain_track import is_plain
@@ -25,7 +26,7 @@ class SectionContacts(Element):
     in_exit_zone = Wire()
     kept_clear = Wire(fitted="fouls")  # a route is set over the track that it fouls
     locked = Wire()
-    used = Wire()  # a train has entered the route that holds it
+    used = Wire()  # a train had entered the route that held it, in the scan before
     expected = Wire()  # a movement is about to run into it, under a route
     endangered = Wire()  # it lies ahead of a train that has passed a signal at danger
     selected = Wire()
@@ -51,6 +52,11 @@ class SectionContacts(Element):
         contact = Contact(f"{self.prefix}.settled")
         cause = self.clear & provided(self.clear, self.says("filtered", contact))
         return Worded(contact, "", "{}", self.element, detail=cause)
+
+    @cached_property
+    def passable(self) -> Condition:
+        """Settled, or reading clear just after a takeover. That only keeps a permission (FS-5)."""
+        return self.settled | unworded(WARMING & self.clear)
 
 
 class PassageContacts(Element):

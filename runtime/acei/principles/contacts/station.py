@@ -1,8 +1,11 @@
 """The contacts of the station as a whole, its regimes, lines and level crossings."""
 
+from acei.logic.conditions import Contact
 from acei.principles.wires import Element, Wire
 from acei.station.model import MainTrack, RemoteRegime, Station
 from acei.station.plain_track import entry_track
+
+WARMING = Contact("station.warming")
 
 
 class StationContacts(Element):
@@ -13,7 +16,13 @@ class StationContacts(Element):
     hold_over = Wire()
     state_lost = Wire()
     state_secured = Wire()  # an input: the retained state of the previous scan is stored
+    hold_done = Wire()  # by this node, or by the one that it took over from
     in_service = Wire()
+    at_work = Wire()  # in service, and past the first scan, in which nothing is known to be held
+    restarts = Wire()  # in this scan
+    takes_over = Wire()  # in this scan
+    warm = Wire()
+    warming = Wire()
     tabulated = Wire()
     selection_lapsed = Wire()
     selection_spent = Wire()
