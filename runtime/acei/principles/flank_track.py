@@ -7,7 +7,7 @@ running line, trains use that track to run away from the route, and must not sto
                    \\-- near -- berth |>-- far -- berth |>-- far --<| protection
 
     near    must be clear
-    far     must be clear, or held by a train that has entered its own route
+    far     must be clear, or locked by another route. So must a flat crossing on the way
     berth   may be occupied, unless the vehicle has *strayed* into it from beyond its signal
 """
 
@@ -36,7 +36,8 @@ def _proved(plan: Plan, section: SectionContacts, how: Beside) -> Condition:
     if how.berth_of:
         clear = provided(plan.signals[how.berth_of].strayed, clear)
     elif how.far:
-        clear |= unworded(section.used)
+        routes = plan.routes_in[section.name]
+        clear |= unworded(any_of(was(route.holds[n] & route.locked) for route, n in routes))
     return provided(~was(plan.regimes["j"].established) if how.behind_j else TRUE, clear)  # SCA-3
 
 

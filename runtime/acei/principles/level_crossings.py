@@ -19,6 +19,7 @@ from acei.principles.contacts.station import CrossingContacts
 from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.wires import provided
 
 
 def wire(room: Room, plan: Plan) -> None:
@@ -65,6 +66,7 @@ def _no_arrival(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition]:
             if name in crossing.sections:
                 on_the_way = all_of(s.passable for s in plan.named(line.entry[:number]))
                 yield lines.nothing_arrives(line, on_the_way)
+                yield provided(line.shunted, on_the_way)
 
 
 def _no_train_on_p(plan: Plan, crossing: CrossingContacts) -> Iterator[Condition]:

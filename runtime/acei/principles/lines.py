@@ -135,6 +135,8 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
         drop=line.entry_clear | line.train_due,
         retained=True,
     )
+    shunting = any_of(hold & route.entered for route, hold, _ in going_out if route.for_shunting)
+    room.latch(line.shunted, pick=shunting, drop=~line.outward, retained=True)
     room.latch(
         line.departed,
         pick=was(line.outward) & room.reported_false(line.block_clear),

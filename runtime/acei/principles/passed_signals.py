@@ -1,8 +1,8 @@
 """SG-4: a signal that is passed at danger.
 
 A vehicle in rear of a signal moves into the section beyond it, which no route *expected* to be
-occupied. Until that section is clear again there is an alarm, and no signal is clear whose path or
-exit zone lies ahead of the vehicle, as the points lie, up to the next signal.
+occupied. While the vehicle is there, or runs on, there is an alarm, and no signal is clear whose
+path or exit zone lies ahead of it, as the points lie, up to the next signal.
 
 A section that fails beside a standing train looks the same, and has the same restrictive effect.
 """
@@ -16,6 +16,7 @@ from acei.principles.contacts.sections import SectionContacts
 from acei.principles.contacts.signals import SignalContacts
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.station.running_times import crawling_s
 from acei.station.walks import facing_points
 
 
@@ -42,8 +43,27 @@ def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
         room.relay(beyond.expected, any_of(_expecting(plan, beyond)))
     vehicle_in_rear = was(approach[0].busy) if approach else TRUE
     passing = all_of(beyond.taken, vehicle_in_rear, ~beyond.expected, ~was(signal.p_lit))
-    room.latch(signal.passed, pick=passing, drop=beyond.settled, retained=True)
+    room.latch(
+        signal.passed,
+        pick=passing,
+        drop=beyond.settled & ~_runs_on(room, plan, signal, beyond),
+        retained=True,
+    )
     room.alarm(signal, "passed_at_danger", signal.passed)
+
+
+def _runs_on(room: Room, plan: Plan, signal: SignalContacts, beyond: SectionContacts) -> Condition:
+    """The vehicle is further on, short of the last section, and may not have stopped yet."""
+    routes = [route for route in plan.starting_at[signal.name] if len(route.holds) > 2]
+    if not routes:
+        return FALSE
+    seconds = max(crawling_s(plan.model, route.row.path.sections) for route in routes)
+    stopped = room.delayed(signal.passed, was(signal.passed) & beyond.settled, seconds)
+    further_on = (
+        was(route.runs_away) & any_of(s.busy & ~s.used for s in plan.path(route)[1:-1])
+        for route in routes
+    )
+    return was(signal.passed) & ~stopped & any_of(further_on)
 
 
 def _trains_ignore(plan: Plan, signal: SignalContacts, beyond: SectionContacts) -> bool:
@@ -60,9 +80,11 @@ def _expecting(plan: Plan, section: SectionContacts) -> Iterator[Condition]:
         if number:
             yield was(route.holds[number] & route.entered) & plan.path(route)[number - 1].busy
         else:
-            yield _let_in(route)
+            yield _let_in(plan, route)
 
 
-def _let_in(route: RouteContacts) -> Condition:
+def _let_in(plan: Plan, route: RouteContacts) -> Condition:
     """Its signal allows the movement, or a movement that it did allow is setting back."""
-    return was(route.clear | route.calling | route.holds[0] & route.entered & route.came)
+    approach = plan.approach(route)
+    allowed = was(route.clear | route.calling) & (approach.busy if approach else TRUE)
+    return allowed | was(route.holds[0] & route.entered & route.came)

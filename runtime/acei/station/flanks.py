@@ -23,7 +23,7 @@ from acei.station.track import End, Leg, Place
 class Beside(NamedTuple):
     """How a section between a zone and its protection is proved."""
 
-    # It lies beyond a main signal that faces away, so trains run over it away from the route.
+    # Other trains run over it: it is a flat crossing, or beyond a main signal that faces away.
     # Or it is the berth in rear of `berth_of`, such a signal, where they wait to do so.
     far: bool = False
     berth_of: str = ""
@@ -195,7 +195,9 @@ class FlankSearch:
 
     def _pass(self, branch: _Branch, section: str) -> None:
         if section not in self._own_sections:
-            branch.sections.setdefault(section, branch.ahead)
+            flat_crossing = len(survey(self._station).named[section]) > 1
+            how = branch.ahead._replace(far=True) if flat_crossing else branch.ahead
+            branch.sections.setdefault(section, how)
 
     def _pass_berth(self, branch: _Branch, signal: str, exposure: Exposure) -> None:
         berth = [name for name in starting_track(self._station, signal) if name in branch.sections]

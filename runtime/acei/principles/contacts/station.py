@@ -62,6 +62,7 @@ class LineContacts(Element):
     train_overdue = Wire()
     arriving = Wire()  # an announced train has yet to leave the entry track
     entry_clear = Wire()
+    shunted = Wire()  # and did so as a shunt move, so it will come back
     departed = Wire(fitted="entry")  # the train in the block is the one that went out
     unclaimed = Wire()
     may_arrive = Wire()
