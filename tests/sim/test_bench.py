@@ -152,3 +152,11 @@ def test_a_forced_disk_stalls_or_keeps_up_and_gives_one_scan_at_a_time(secured, 
     bench.run(5)
     bench.restart()
     assert bench["route.S1-S3.state"] == state
+
+
+def test_outputs_stay_on_the_wire_until_a_standby_takes_over():
+    bench = Bench("borgo")
+    bench.command("route S1-S5")
+    bench.run(seconds=3.5)
+    bench.take_over(after_s=1)
+    assert bench["point.01.position"] == "reverse" and bench["station.in_service"]

@@ -39,6 +39,7 @@ class RandomTraffic(TidyingShift):
             self.turn_a_line: 0.5,
             self.leave_unmanned: 1.5,
             self.mishaps.restart: 0.5,
+            self.mishaps.take_over: 1.5,
             self.mishaps.change_disk: 0.3,
             self.watch.look_round: 2,
         }
@@ -124,7 +125,9 @@ class RandomTraffic(TidyingShift):
         if self.mishaps.glitch():
             for _ in range(2):
                 self.pause(self.chance.choice([0.1, 0.9, 1.8, 2.2, 3.2, 8]))
-                self.chance.choice([self.pounce, self.change_of_mind])()
+                self.chance.choice(
+                    [self.pounce, self.change_of_mind] * 4 + [self.mishaps.take_over]
+                )()
 
     def call_on(self):
         train = self.pick(v for v in self.vehicles if v.kind == "train" and not v.moving)

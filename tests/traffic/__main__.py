@@ -81,6 +81,7 @@ def _add_up(totals, shift, everyday):
     totals["shifts"] += 1
     totals["signals passed"] += sum(signal.movements for signal in traffic.signals.values())
     totals["restarts"] += sum(step.startswith("restart") for step in shift.log)
+    totals["takeovers"] += sum(step.startswith("takeover") for step in shift.log)
     for verb in ("glitch", "fault", "overrun", "reverse", "set-back", "split", "couple", "runaway"):
         totals[verb] += shift.performed[verb]
 

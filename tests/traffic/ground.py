@@ -89,7 +89,8 @@ class Ground:
                 signals = way.behind and self._geometry.boundary(way.behind).signals
                 if signals or way.piece.kind == "derailer":
                     yield sections, None if signals else way.piece.name
-                if signals or not way.piece.plain:
+                away = way.ahead and self._geometry.boundary(way.ahead).signals
+                if signals or away or not way.piece.plain:  # trains may wait at such a signal
                     break
                 sections.append(way.piece.section)
 

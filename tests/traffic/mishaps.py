@@ -85,6 +85,12 @@ class Mishaps:
                     shift.perform(f"remove {vehicle.name}")
             shift.command("resume")
 
+    def take_over(self):
+        if not self._ground.misses_a_vehicle():
+            after_ms = self._chance.choice([100, 500, 1900])
+            self._shift.log.append(f"takeover after {after_ms} ms")
+            self._shift.bench.take_over(after_ms / 1000)
+
     def change_disk(self):
         disk_ms = self._chance.choice([0, 0, 100, 700, 3000])
         self._shift.log.append(f"disk {disk_ms} ms")

@@ -11,6 +11,7 @@ from acei.interlocking.definition import STATE_SECURED, Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.interlocking.tags import Value
 from acei.logic.explanation import Cause
+from acei.principles.takeover import TAKING_OVER, on_wire
 from acei.sim.actions import perform
 from acei.sim.disk import Disk
 from acei.sim.equipment.wiring import earliest
@@ -116,13 +117,26 @@ class Bench:
         down_ms = _milliseconds(seconds)
         for tag in self.plant.outputs:
             self.plant.set_output(tag, False)
-        self.now_ms += down_ms
+        self._leave_unwatched(down_ms)
+        self._start(Engine(self.interlocking, state_lost=True) if state_lost else self._successor())
+
+    def take_over(self, after_s: float = 0.5) -> None:
+        """Stop the logic with its outputs left on, and run a standby's first scan (FS-5)."""
+        self._leave_unwatched(_milliseconds(after_s))
+        engine = self._successor()
+        wires = {on_wire(tag): value for tag, value in self.plant.outputs.items()}
+        for name, value in (wires | {TAKING_OVER: True}).items():
+            if name in self.interlocking.program.slots:
+                engine.machine.set(name, value)
+        self._start(engine)
+
+    def _leave_unwatched(self, for_ms: int) -> None:
+        self.now_ms += for_ms
         self.plant.step(self.now_ms)
-        if state_lost:
-            self._start(Engine(self.interlocking, state_lost=True))
-        else:
-            retained, counters = self.disk.stored(self.engine), self.engine.counters
-            self._start(Engine(self.interlocking, retained=retained, counters=counters))
+
+    def _successor(self) -> Engine:
+        retained = self.disk.stored(self.engine)
+        return Engine(self.interlocking, retained=retained, counters=self.engine.counters)
 
     def _start(self, engine: Engine) -> None:
         self.engine = engine

@@ -219,6 +219,9 @@ class Dispatcher:
 
     def _may_start(self, journey: Journey, rank: int) -> bool:
         approach = journey.moves[0].approach & self._interlocking.station.sections.keys()
+        if journey.start.startswith("at "):
+            # Put down while another train is just beyond, it would seem to have strayed from there.
+            approach |= set(journey.moves[0].route.path.sections[:1])
         free = all(
             self._desk.value(f"section.{name}.clear")
             and not self._desk.value(f"section.{name}.locked")

@@ -196,6 +196,11 @@ def _restart(state_lost: str | None, number: str | None, unit: str | None) -> Ac
     return lambda session: session.bench.restart(state_lost=bool(state_lost), seconds=seconds)
 
 
+def _takeover(number: str | None, unit: str | None) -> Act:
+    after_s = [_seconds(number, unit)] if number and unit else []
+    return lambda session: session.bench.take_over(*after_s)
+
+
 def _disk(number: str, unit: str) -> Act:
     disk_ms = round(1000 * _seconds(number, unit))
 
@@ -237,5 +242,6 @@ _FORMS: dict[str, tuple[str, str, Callable[..., Act]]] = {
         rf"restart( without state)?(?: after {_DURATION})?",
         _restart,
     ),
+    "takeover": ("takeover [after 500 ms]", rf"takeover(?: after {_DURATION})?", _takeover),
     "disk": ("disk 500 ms", rf"disk {_DURATION}", _disk),
 }
