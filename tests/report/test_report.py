@@ -4,6 +4,7 @@ import argparse
 import csv
 import io
 import json
+import re
 import shutil
 from contextlib import asynccontextmanager
 
@@ -61,10 +62,14 @@ async def test_it_says_what_the_other_commands_say_even_without_scripts(browser,
     path = write_report("borgo", tmp_path)
     table = list(csv.reader(io.StringIO(printed(capsys, "routes", "borgo", "--csv"))))[1:]
     routes = json.loads(printed(capsys, "routes", "borgo", "--json"))
+    listing = printed(capsys, "routes", "borgo")
     proof = json.loads(printed(capsys, "verify", "borgo", "--json"))
     wiring = load_interlocking(find_station("borgo")).station.io_map.with_suffix(".csv")
     async with opened(browser, path, java_script_enabled=False) as page:
         shown = await rows(page, "#control-table")
+        await expect(page.locator("#control-table thead th").last).to_have_text("Also clear")
+        beside = [row.pop().replace(" ", ", ") for row in shown]
+        assert list(filter(None, beside)) == re.findall(r"also clear +(.*)", listing)
         assert [list(filter(None, row)) for row in shown] == [list(filter(None, r)) for r in table]
         conflicts = {name: rivals.split() for name, rivals in await rows(page, "#conflicts")}
         assert conflicts == {route["id"]: route["conflicts"] for route in routes}
@@ -91,6 +96,7 @@ async def test_choosing_a_route_lights_its_path_flanks_and_exit_zone(browser, tm
         assert await lit(page, "exit") >= {"section.c05", "point.05"}
         assert await lit(page, "flank") >= {"signal.S4", "signal.S5", "signal.S8", "signal.S9"}
         assert await lit(page, "exit-flank") >= {"signal.M1", "derailer.sc1"}
+        assert "section.e1" in await lit(page, "beside")
         await expect(page.locator("[data-blade='01:reverse']")).to_have_css("stroke-width", "7px")
         await expect(page.locator("[data-blade='01:normal']")).to_have_css("stroke-width", "4px")
         await expect(page.locator("[data-element='point.01'] .position")).to_have_text("R")

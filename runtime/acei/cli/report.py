@@ -9,9 +9,7 @@ from acei.cli.progress import ProgressLines
 from acei.field.checks import check_io_map
 from acei.report.page import report_page
 from acei.report.verdict import SKIPPED, prove_now, stored_proof
-from acei.station.advice import advise
-from acei.station.derivation import derive_routes
-from acei.station.table_differences import differences
+from acei.station.advice import findings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,11 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     interlocking = open_station(arguments.station)
     station = interlocking.station
-    derived = derive_routes(station) if station.control_table else interlocking.routes
-    problems = [*station.warnings, *advise(station, derived)]
-    if station.control_table:
-        problems += differences(station, interlocking.routes, derived)
-    problems += check_io_map(interlocking)
+    problems = [*findings(station, interlocking.routes), *check_io_map(interlocking)]
     if is_built(station.path):
         proof = stored_proof(interlocking)
     else:

@@ -2,6 +2,7 @@
 
 from acei.station.model import Station
 from acei.station.routes import Route, Zone
+from acei.station.side_sections import side_sections
 
 
 def lighting(station: Station, route: Route) -> dict[str, object]:
@@ -11,6 +12,7 @@ def lighting(station: Station, route: Route) -> dict[str, object]:
         "ends": [f"signal.{route.origin}", f"{kind}.{end}"],
         "path": _zone(station, route.origin, route.path),
         "exit": _zone(station, route.destination, route.exit),
+        "beside": side_sections(station, route),
     }
 
 

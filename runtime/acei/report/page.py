@@ -23,7 +23,13 @@ from acei.report.wiring import wiring_list
 _HERE = Path(__file__).parent
 # In the diagram's units: what an A4 sheet holds, with its type at 4 points or more.
 _SHEET_WIDTH, _SHEET_HEIGHT, _OVERLAP = 2300, 1400, 150
-_LEGEND = {"path": "path", "exit": "exit zone", "flank": "flank", "exit-flank": "exit flank"}
+_LEGEND = {
+    "path": "path",
+    "exit": "exit zone",
+    "flank": "flank",
+    "exit-flank": "exit flank",
+    "beside": "also clear",
+}
 
 
 def report_page(interlocking: Interlocking, proof: Proof, problems: Sequence[Problem]) -> str:

@@ -23,7 +23,11 @@ function choose(name) {
   part("chosen").textContent = chosen ? `Route ${chosen}` : invitation;
   document.body.classList.toggle("lit", chosen !== null);
   if (!chosen) return;
-  const { ends, path, exit } = routes.get(chosen);
+  const { ends, path, exit, beside } = routes.get(chosen);
+  for (const section of beside) {
+    for (const piece of all(".track", drawn.get(`section.${section}`))) piece.dataset.lit = "beside";
+    light(`section.${section}`, "beside");
+  }
   lightZone(exit, "exit", "exit-flank");
   lightZone(path, "path", "flank");
   for (const end of ends) light(end, "path");
@@ -62,7 +66,7 @@ function light(element, role, position) {
 }
 
 function bringIntoView() {
-  const boxes = all(".track[data-lit]", svg).map((piece) => piece.getBoundingClientRect());
+  const boxes = all(".track[data-lit]:not([data-lit=beside])", svg).map((piece) => piece.getBoundingClientRect());
   if (!boxes.length) return;
   const frame = board.getBoundingClientRect();
   const offset = (from, to) =>

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from acei.interlocking.definition import Interlocking
 from acei.report.markup import Content, row, table, tag
 from acei.station.conflicts import Conflicts
+from acei.station.side_sections import side_sections
 from acei.station.table_csv import write_table
 
 # Conflicts grow with the square of the routes. More names than this would stall a browser.
@@ -16,7 +17,7 @@ MOST_PRINTED_CONFLICTS = 10_000  # about forty sheets
 
 
 def control_table(interlocking: Interlocking) -> Iterator[Element]:
-    """The cells of `acei routes --csv`, without the columns that are empty."""
+    """The cells of `acei routes --csv` and the side sections, without any empty column."""
     station = interlocking.station
     if not interlocking.routes:
         yield tag("p", "The station has no routes.")
@@ -26,6 +27,9 @@ def control_table(interlocking: Interlocking) -> Iterator[Element]:
     letters = "After a name, N is normal, R reverse, C closed and O open. A signal is at danger."
     yield tag("p", f"{source} {letters}")
     headings, *lines = csv.reader(io.StringIO(write_table(station, interlocking.routes)))
+    headings.append("also_clear")
+    for line, route in zip(lines, interlocking.routes.values(), strict=True):
+        line.append(" ".join(side_sections(station, route)))
     used = [column for column in range(len(headings)) if any(line[column] for line in lines)]
     yield table(
         (headings[column].replace("_", " ").capitalize() for column in used),

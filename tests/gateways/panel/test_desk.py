@@ -103,3 +103,33 @@ async def test_a_slip_shows_the_one_way_that_it_lies_for(browser, tmp_path):
         solid = me.element("section.cd1").locator("[data-blade]:not(.aside)")
         lies = await solid.evaluate_all("pieces => pieces.map(piece => piece.dataset.lie)")
         assert set(lies) == {"d1a:normal d1b:reverse"}
+
+
+async def test_a_block_signal_works_by_itself_and_its_distant_repeats_it(browser, tmp_path):
+    async with at_panel(browser, tmp_path, write_station(tmp_path, "three_way")) as me:
+        await me.run_until("signal.A1.aspect", "G")
+        await me.sees("signal.A1", "aspect", "G")
+        await expect(me.element("signal.D1").locator(".light:visible")).to_have_text(["V"])
+        await expect(me.at("#routes")).to_contain_text("No route is set")
+        await me.click("signal.A1")
+        await expect(me.at("[data-destination]")).to_have_count(0)
+        await me.press("stop A1")
+        await me.hub.run(1)
+        await expect(me.element("signal.A1").locator(".flags")).to_have_text("STOP")
+        await me.sees("signal.D1", "aspect", "G")
+        await expect(me.at("[data-key='lift all']")).to_be_visible()
+        await me.press("lift A1")
+        await me.run_until("signal.A1.aspect", "G")
+        await expect(me.element("signal.A1").locator(".flags")).to_have_text("")
+        await expect(me.at("[data-key='lift all']")).to_have_count(0)
+
+
+async def test_a_derailer_is_given_over_to_working_by_hand(browser, tmp_path):
+    async with at_panel(browser, tmp_path, "borgo") as me:
+        await me.click("derailer.sc1")
+        await me.press("hand sc1 on", None)
+        await me.at("#operate").click()
+        await me.answered("hand sc1 on")
+        await me.hub.run(1)
+        await expect(me.element("derailer.sc1").locator(".flags")).to_contain_text("HAND")
+        await expect(me.at("[data-key='hand sc1 off']")).to_have_text("Turn off")
