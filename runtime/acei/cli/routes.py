@@ -11,11 +11,10 @@ from acei.built.loading import is_built, read_built
 from acei.files.shipped import find_station
 from acei.principles.assembly import control_table
 from acei.station.conflicts import Conflicts
-from acei.station.flanks import FlankSearch
 from acei.station.loader import load_station
 from acei.station.model import Station
-from acei.station.needs import foul_sections, own_sections
 from acei.station.routes import Route, Setting, Zone
+from acei.station.side_sections import side_sections
 from acei.station.table_csv import write_table
 
 _WIDTH = 100
@@ -71,16 +70,13 @@ def _lines(station: Station, route: Route, conflicts: list[str]) -> Iterator[str
         return [f"{name} {position}" for name, position in settings]
 
     yield f"{route.id}  {route.kind} route from {route.origin} to {route.destination}"
-    search, own = FlankSearch.of_row(station, route), own_sections(station, route)
-    beside = [*search.between(0), *search.between(1)]
-    beside += (s for zone in (route.path, route.exit) for s in foul_sections(station, zone, own))
     rows = {
         "sections": list(route.path.sections),
         "points": spelt(route.path.settings),
         "flank": spelt(route.path.flanks),
         "exit zone": [*route.exit.sections, *spelt(route.exit.settings)],
         "exit flank": spelt(route.exit.flanks),
-        "also clear": [section for section in dict.fromkeys(beside) if section not in own],
+        "also clear": side_sections(station, route),
         "conflicts": conflicts,
     }
     for label, entries in rows.items():

@@ -42,7 +42,8 @@ def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
     if not room.has(beyond.expected):
         room.relay(beyond.expected, any_of(_expecting(plan, beyond)))
     vehicle_in_rear = was(approach[0].busy) if approach else TRUE
-    passing = all_of(beyond.taken, vehicle_in_rear, ~beyond.expected, ~was(signal.p_lit))
+    unexpected = all_of(beyond.taken, vehicle_in_rear, ~beyond.expected)
+    passing = (unexpected | _gone_with_no_route(plan, signal) & beyond.busy) & ~was(signal.p_lit)
     room.latch(
         signal.passed,
         pick=passing,
@@ -50,6 +51,16 @@ def _wire_signal(room: Room, plan: Plan, signal: SignalContacts) -> None:
         retained=True,
     )
     room.alarm(signal, "passed_at_danger", signal.passed)
+
+
+def _gone_with_no_route(plan: Plan, signal: SignalContacts) -> Condition:
+    """With a train at each of two signals, only the track that empties shows which one moved."""
+    track = plan.approach_tracks[signal]
+    if not track or not track[0].plain:
+        return FALSE
+    leaving = (route for section in track for route in plan.leaving[section])
+    under_a_route = any_of(track[0].used, (was(route.shown) for route in leaving))
+    return all_of(track[0].left, ~signal.near, ~under_a_route, ~plan.station.tp)
 
 
 def _runs_on(room: Room, plan: Plan, signal: SignalContacts, beyond: SectionContacts) -> Condition:

@@ -72,6 +72,7 @@ class Plan:
 
         self.starting_at: dict[str, list[RouteContacts]] = defaultdict(list)
         self.ending_at: dict[str, list[RouteContacts]] = defaultdict(list)
+        self.leaving: dict[SectionContacts | None, list[RouteContacts]] = defaultdict(list)
         self.routes_in: dict[str, list[tuple[RouteContacts, int]]] = defaultdict(list)
         self.routes_needing: dict[PositionContacts, list[tuple[RouteContacts, Need]]]
         self.routes_needing = defaultdict(list)
@@ -171,6 +172,7 @@ class Plan:
 
     def _index_route(self, route: RouteContacts) -> None:
         self.starting_at[route.row.origin].append(route)
+        self.leaving[self.approach(route)].append(route)
         self.ending_at[route.row.destination].append(route)
         for number, section in enumerate(route.row.path.sections):
             self.routes_in[section].append((route, number))
