@@ -5,7 +5,7 @@ itself. And nothing is permitted on the strength of state that a restart could f
 """
 
 from acei.interlocking.definition import STATE_LOST
-from acei.logic.conditions import TRUE, Condition, Contact, unworded, was
+from acei.logic.conditions import FALSE, TRUE, Condition, Contact, unworded, was
 from acei.principles.authority import from_station
 from acei.principles.plan import Plan
 from acei.principles.room import Room
@@ -35,10 +35,12 @@ def wire(room: Room, plan: Plan) -> None:
     room.alarm(station, "power_lost", ~station.power_ok)
 
 
-def once_stored(plan: Plan, wanted: Condition, output: Condition) -> Condition:
+def once_stored(
+    plan: Plan, wanted: Condition, output: Condition, kept: Condition = FALSE
+) -> Condition:
     """FS-4: `output` comes on only once a state in which `wanted` held is stored, and still holds.
 
-    It goes off at once.
+    It goes off at once. `kept` says that it was on before a takeover (FS-5).
     """
-    on_record = unworded(was(wanted) | plan.station.takes_over)
-    return wanted & (unworded(was(output)) | on_record & plan.station.state_secured)
+    stored = unworded(was(wanted)) & plan.station.state_secured & ~plan.station.warming
+    return wanted & (unworded(was(output) | kept) | stored)

@@ -57,7 +57,9 @@ def _wire_consent(room: Room, plan: Plan, lever: LeverContacts) -> None:
     room.command(on, lever, authority.NOT_NEIGHBOUR & points.may_give_over(plan, lever))
     room.command(off, lever, authority.NOT_NEIGHBOUR)
     room.latch(lever.md, pick=given(on), drop=given(off), retained=True)
-    room.relay(lever.tch_release, once_stored(plan, lever.md, lever.tch_release))
+    room.relay(
+        lever.tch_release, once_stored(plan, lever.md, lever.tch_release, plan.station.takes_over)
+    )
     key_out = (~machine.key_in_tch | machine.key_turned for machine in lever.machines)
     room.relay(lever.local, any_of(lever.md, key_out))
 

@@ -19,6 +19,7 @@ from acei.principles.contacts.station import CrossingContacts
 from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.takeover import kept_on
 from acei.principles.wires import provided
 
 
@@ -33,7 +34,8 @@ def wire(room: Room, plan: Plan) -> None:
             ~plan.station.state_lost,
         )
         room.relay(crossing.may_open, may_open)
-        keep_open = once_stored(plan, crossing.may_open, crossing.keep_open)
+        kept = kept_on(room, plan, f"{crossing.element}.keep_open")
+        keep_open = once_stored(plan, crossing.may_open, crossing.keep_open, kept)
         room.output(f"{crossing.element}.keep_open", keep_open)
         room.explanations[f"{crossing.element}.keep_open"] = crossing.may_open
         closing = ~crossing.keep_open & room.reported_false(crossing.closed)

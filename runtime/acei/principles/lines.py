@@ -19,6 +19,7 @@ from acei.principles.contacts.station import WARMING, LineContacts
 from acei.principles.failing_safe import once_stored
 from acei.principles.plan import Plan
 from acei.principles.room import Room
+from acei.principles.takeover import kept_on
 from acei.principles.wires import provided
 from acei.station.lines import outward_under_left_running, passed_from_behind
 
@@ -126,7 +127,7 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
         retained=True,
     )
     room.relay(line.entry_clear, all_of(section.passable for section in entry))
-    at_an_end = line.entry_clear & ~line.train_due
+    at_an_end = line.entry_clear & ~line.train_due & ~WARMING
     room.latch(line.arriving, pick=line.train_due, drop=at_an_end, retained=True)
     went_out = any_of(hold & r.came & r.shown & section.taken for r, hold, section in going_out)
     room.latch(
@@ -150,7 +151,8 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
     room.relay(
         line.unclaimed, all_of(line.entry_clear, ~claimed, ~line.departed, ~plan.station.state_lost)
     )
-    room.output(f"{line.element}.may_arrive", once_stored(plan, line.unclaimed, line.may_arrive))
+    tag = f"{line.element}.may_arrive"
+    room.output(tag, once_stored(plan, line.unclaimed, line.may_arrive, kept_on(room, plan, tag)))
 
 
 def _wire_direction(room: Room, plan: Plan, line: LineContacts) -> None:

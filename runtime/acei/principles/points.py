@@ -202,7 +202,7 @@ def _wire_throw(room: Room, plan: Plan, position: PositionContacts) -> None:
         any_of(position.may_follow, position.by_lever & may_start, under_way) & ~ended,
     )
     wanted = position.throwing | position.by_handle
-    room.relay(position.drive, once_stored(plan, wanted, position.drive))
+    room.relay(position.drive, once_stored(plan, wanted, position.drive, taken_over))
 
 
 def _wire_machine(room: Room, lever: LeverContacts, machine: MachineContacts) -> None:

@@ -93,7 +93,7 @@ def _wire_reached(
 def _wire_train_in(room: Room, plan: Plan, route: RouteContacts) -> None:
     """A first section that fails looks like a train, while the real one runs up to the signal."""
     signal = plan.origin(route)
-    nobody_coming = ~signal.approached | signal.long_at_danger
+    nobody_coming = ~signal.approached & ~plan.station.warming | signal.long_at_danger
     gone_through = _went_beyond(room, plan, route) if len(route.holds) == 1 else FALSE
     room.latch(
         route.train_in,

@@ -48,10 +48,10 @@ def _wire_clearing(room: Room, plan: Plan, route: RouteContacts) -> None:
     lost = ~route.proved | ~exit_proved & ~exit_zones.waiting_for_swing(beyond)
     station = plan.station
     # FS-5: it may have been replaced since the state was stored.
-    not_kept = ~kept_on(room, plan, f"{signal.element}.proceed") | lost
+    kept = kept_on(room, plan, f"{signal.element}.proceed") & was(route.shown)
     destroyed = any_of(
         station.restarts,  # FS-2
-        station.takes_over & was(route.shown) & not_kept,
+        station.takes_over & was(route.shown) & (~kept | lost),
         ~route.whole,
         route.entered,  # RT-8
         route.cancelled,
@@ -62,12 +62,11 @@ def _wire_clearing(room: Room, plan: Plan, route: RouteContacts) -> None:
     )
     renewed = signal.lifted & route.automatic  # TP-11
     room.latch(route.commanded, pick=route.command | renewed, drop=destroyed, retained=True)
-    was_clear = unworded(was(route.may_clear) | station.takes_over & was(route.shown))
     may_clear = all_of(route.commanded, route.proved, exit_proved, ~route.called_on)
-    room.relay(route.may_clear, may_clear & (~station.warming | was_clear))
+    room.relay(route.may_clear, may_clear & (~station.warming | unworded(was(route.clear) | kept)))
     # FS-4: a restart must find the route shown, and its exit zone locked as it now lies.
     on_record = route.shown & (~beyond.swinging if beyond else TRUE)
-    room.relay(route.clear, route.may_clear & once_stored(plan, on_record, route.clear))
+    room.relay(route.clear, route.may_clear & once_stored(plan, on_record, route.clear, kept))
     room.latch(route.command_used, pick=route.clear, drop=~route.commanded)
 
 

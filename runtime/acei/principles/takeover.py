@@ -4,6 +4,7 @@ It starts from the retained relays, as after a restart. But the field has gone u
 moment, so there is no start-up hold, and what is under way goes on:
 
     a signal   stays clear if the device still shows it so, and its conditions hold on fresh inputs
+    barriers   stay open in the same way, and the block stays free to send a train
     a throw    goes on if the device still drives it. Otherwise it has ended, or it needs Tc
     a command  that was confirmed, and has yet to take effect, still does
 

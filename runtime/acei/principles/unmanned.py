@@ -57,7 +57,9 @@ def _wire_regime(room: Room, plan: Plan) -> None:
     )
     room.command("regime tp", station, may_enter)
     room.latch(station.tp, pick=given("regime tp"), drop=given("regime dis"), retained=True)
-    room.relay(station.tp_stored, once_stored(plan, station.tp, station.tp_stored))
+    room.relay(
+        station.tp_stored, once_stored(plan, station.tp, station.tp_stored, station.takes_over)
+    )
 
 
 def _wire_main_line_route(room: Room, plan: Plan, route: RouteContacts) -> None:
@@ -107,12 +109,19 @@ def _wire_p(room: Room, plan: Plan, signal: SignalContacts) -> None:
         plan.station.tp_stored & plan.station.in_service,
         (p.proved for route in routes for p in plan.positions(route.row.path.settings)),
         (~_other_movements(plan, route) for route in routes),
-        (provided(signal.near, level_crossings.closed_for(plan, route)) for route in routes),
+        (
+            provided(_may_be_near(plan, route), level_crossings.closed_for(plan, route))
+            for route in routes
+        ),
         (lines.direction_set(room, plan, route) for route in routes),
         ~signal.barred,  # TP-11
         ~(plan.station.inhibit if plan.model.inhibit_signals else FALSE),  # TP-9
     )
     room.output(f"{signal.element}.p_lit", wanted)
+
+
+def _may_be_near(plan: Plan, route: RouteContacts) -> Condition:
+    return plan.origin(route).near | plan.station.warming & was(route.on_p)
 
 
 def _other_movements(plan: Plan, route: RouteContacts) -> Condition:

@@ -145,6 +145,8 @@ class Guesses:
     def _regimes(self) -> Iterator[Guess]:
         see, relay, remote = self._see, self._relay, self._see.station.remote_regimes
         selections = (see.tag(f"section.{name}.selected") for name in see.station.sections)
+        yield "station", (-relay("station.warming"),)
+        yield "station", (-relay("station.hold_done"), relay("station.hold_over"))
         yield "station", (-self._starting.lost, relay("station.state_lost"))
         for name, regime in remote.items():
             for device in (*regime.boundary, *regime.derailers):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from acei.logic.conditions import AllOf, AnyOf, Condition, Constant, Contact, Not, Worded
 from acei.logic.program import Program
+from acei.principles.takeover import TAKING_OVER
 from acei.proof.circuit import FALSE, TRUE, Circuit
 
 RESTART = "start.again"
@@ -25,9 +26,8 @@ def translate(program: Program, told_of_loss: str = "") -> Translation:
     circuit = Circuit()
     restart = circuit.input(RESTART)
     forgotten = circuit.both(restart, circuit.input(FORGET))
-    wires = {
-        name: forgotten if name == told_of_loss else circuit.input(name) for name in program.inputs
-    }
+    fixed = {told_of_loss: forgotten, TAKING_OVER: FALSE}
+    wires = {name: fixed.get(name) or circuit.input(name) for name in program.inputs}
     retained = {relay.name for relay in program.relays if relay.retained}
 
     def recall(name: str, latch: int) -> int:
