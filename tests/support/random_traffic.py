@@ -41,7 +41,6 @@ class RandomTraffic(TidyingShift):
             self.mishaps.restart: 0.5,
             self.mishaps.take_over: 1.5,
             self.mishaps.change_disk: 0.3,
-            self.watch.look_round: 2,
         }
 
     @property

@@ -26,7 +26,7 @@ FEATURES = frozenset(
         "reversible-line",
     }
 )
-MORE_FEATURES = frozenset({"distant", "block-signal", "unmanned"})
+MORE_FEATURES = frozenset({"distant", "block-signal", "unmanned", "long-single-line"})
 _CONNECTIONS = ("crossover", "scissors", "siding", "neck", "diamond", "slip", "three-way")
 
 
@@ -167,6 +167,10 @@ class _Varied(Generator):
                 track += [self.signal(">"), self.section(self.random.choice([100, 600]))]
             if self.has("single-line", 0.7 if len(self.open) == 1 else 0.15):
                 track += [self.signal(">"), self.section(700), self.signal("<"), self.section(400)]
+            if self.has("long-single-line", 0.6 if len(self.open) == 1 else 0.1):
+                track += [self.signal(">"), self.section(300), self.signal("<"), self.section(300)]
+                track += [self.signal(">"), self.section(300), self.section(300), self.signal("<")]
+                track.append(self.section(300))
             if self.has("distant", 0.3):
                 track += [self.signal(">", "distant"), self.section(900), self.section(100)]
                 track += [self.signal(">"), self.section(400)]

@@ -45,8 +45,10 @@ class Drivers:
         perform, name = self._shift.perform, vehicle.name
         if self._could_meet_an_overrun(vehicle):
             return  # the signaller lets nobody set back into an exit zone that is in use
-        deed = self._chance.choice(["reverse", "reverse", "set-back", "split", "couple", "become"])
-        if vehicle.kind == "wagon" or deed == "become":
+        deed = self._chance.choice(["reverse", "reverse", "set-back", "split", "become"])
+        if self._chance.random() < 0.5 and perform(f"couple {name}"):
+            perform(f"go {name}")
+        elif vehicle.kind == "wagon" or deed == "become":
             perform(f"become {name} {self._chance.choice(['train', 'shunt'])}")
         elif deed == "set-back":
             perform(f"set-back {name} {self._chance.choice([10, 60, 300])}")

@@ -51,6 +51,7 @@ class Shift:
         for _ in range(deeds):
             self.chance.choices(list(self.deeds), list(self.deeds.values()))[0]()
             self.pause(self.chance.choice(self.pauses_s))
+            self.watch.look_round()
             if self.plant.accidents:
                 return
 

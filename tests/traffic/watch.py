@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from acei.sim.equipment.lineside import JUST_PASSED_MS
 
-_STAYS_OFF_MS = 200_000  # longer than any light may last behind a movement
+_STAYS_OFF_MS = 70_000  # even where no section can show that the movement has passed
 _SHOWN_MS = 5000  # a fault of detection can hide a vehicle that has only just come
 
 
@@ -34,8 +34,16 @@ class Watch:
                 signal = tag.split(".")[1]
                 if values[f"signal.{signal}.aspect"] != "shunt":
                     self._look_beyond(signal)
-            elif value is False and tag.startswith("section.") and tag.endswith(".locked"):
-                self._look_behind(tag.split(".")[1])
+            elif not values["station.in_service"]:
+                return
+            elif value is False and tag.startswith("section."):
+                _, section, what = tag.split(".")
+                if what == "locked":
+                    self._look_behind(section, "is freed")
+                elif what == "clear" and not values[f"section.{section}.locked"]:
+                    self._look_for_intruder(section)
+            elif value is True and tag.endswith((".drive_normal", ".drive_reverse")):
+                self._look_behind(self._station.points[tag.split(".")[1]].section, "swings")
 
     def _look_beyond(self, signal):
         for passage in self._ground.beyond(signal):
@@ -58,15 +66,21 @@ class Watch:
             if self._bench.plant.inputs.get(f"derailer.{derailer}.detected_open"):
                 self.seen.append(f"open flank: {signal} clears with derailer {derailer} open")
 
-    def _look_behind(self, section):
-        """A section has been freed, which may be the exit zone of a train that still runs."""
-        if not self._bench.engine.values["station.in_service"]:
-            return
+    def _look_for_intruder(self, section):
+        """Plain track may be freed ahead of a vehicle that has stopped, but points may not."""
+        for vehicle in self._traffic.vehicles:
+            piece = vehicle.head.piece
+            signalled = vehicle.let_on_by.startswith("signal") and vehicle.moving
+            if signalled and piece.section == section and not piece.plain:
+                self.seen.append(f"unlocked: {vehicle.name} runs into {section}, which is free")
+
+    def _look_behind(self, section, event):
+        """The section may be the exit zone of a train that still runs."""
         for train in filter(self._ground.may_overrun, self._traffic.vehicles):
             signal = self._traffic.facing(train)
             beyond = self._ground.beyond(signal) if signal in self._station.signals else []
             if beyond and beyond[0].piece.section == section:
-                self.seen.append(f"exit zone: {section} is freed while {train.name} runs")
+                self.seen.append(f"exit zone: {section} {event} while {train.name} runs")
 
     def _standing_in(self, sections):
         for vehicle in self._traffic.vehicles:
