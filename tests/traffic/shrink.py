@@ -11,19 +11,18 @@ from tests.traffic.ground import Ground
 from tests.traffic.watch import Watch
 
 _HEADER_LINES = 4
-_MOST_REPLAYS = 400
 _WAIT = re.compile(r"wait (\d+) ms")
 
 
-def shrunk(interlocking, log, trouble):
+def shrunk(interlocking, log, trouble, most_replays=400):
     """Time is kept, and so is each fault's end. Still read it: a duty may have been cut out."""
     steps, replays = log[_HEADER_LINES:], 0
     size = len(steps) // 2
-    while size and replays < _MOST_REPLAYS:
+    while size and replays < most_replays:
         for start in range(0, len(steps), size):
             cut = [_left_out(step, steps[:start]) for step in steps[start : start + size]]
             trial = [*steps[:start], *cut, *steps[start + size :]]
-            if trial != steps and replays < _MOST_REPLAYS:
+            if trial != steps and replays < most_replays:
                 replays += 1
                 steps = trial if _leads_to(interlocking, _joined(trial), trouble) else steps
         steps = _joined(steps)
