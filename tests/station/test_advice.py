@@ -46,6 +46,22 @@ def test_tcl_on_a_crossover_that_protects_only_its_own_routes(tmp_path):
     assert warnings(tmp_path, keyed) == [(10, "Tcl on point 02 can help no route")]
 
 
+def test_tcl_on_a_point_that_only_the_first_release_took_for_a_flank(tmp_path):
+    run_round = """
+    layout:
+      - west a S1> 01.normal
+      - 01.toe b east
+      - stop yard S3> 02.toe
+      - 02.normal near 03.normal
+      - 02.reverse far 03.reverse
+      - 03.toe link 01.reverse
+    lines: {west: {}, east: {}}
+    buffers: [stop]
+    points: {01: {section: p1}, 02: {section: p2, tcl: true}, 03: {section: p3}}
+    """
+    assert warnings(tmp_path, run_round) == [(12, "Tcl on point 02 can help no route")]
+
+
 def test_a_flank_with_no_protection(tmp_path):
     siding = """
     layout: [west a S1> 01.normal, stop yard 01.reverse, 01.toe b east]

@@ -1,12 +1,15 @@
 """What the rules forbid in a station file, beyond its form."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
 
 from acei.files.document import Document
 from acei.files.problems import quote
 from acei.station.derivation import derive_routes
-from acei.station.model import Station
+from acei.station.flanks import FlankSearch
+from acei.station.model import Lever, Station
+from acei.station.routes import Route
 from acei.station.schema import StationFile
 from acei.station.walks import approach_section, end_just_beyond, first_section, section_of, walk
 
@@ -117,21 +120,36 @@ def check_flank_keys(document: Document, file: StationFile, station: Station) ->
         return
     flanks: set[str] = set()
     excludable: set[str] = set()
-    for route in derive_routes(station).values():
+    routes = derive_routes(station).values()
+    for route in routes:
         own = {station.levers[f.name].name for f in route.path.flanks if f.position != "danger"}
         flanks |= own
         excludable |= own - {station.levers[name].name for name, _ in route.path.settings}
     for name in keyed:
-        if station.levers[name].name not in flanks:
+        lever = station.levers[name]
+        if lever.name not in flanks and _looks_like_a_flank(station, routes, lever):
+            # Only a warning, since acei 0.1.0 took such a point for a flank and allowed the key.
+            document.report(
+                ("points", name, "tcl"),
+                f"Tcl on point {name} can help no route",
+                "the point protects no flank, since vehicles get past it either way (RT-3)",
+                warning=True,
+            )
+        elif lever.name not in flanks:
             document.report(
                 ("points", name, "tcl"),
                 f"point {name} has Tcl but is no route's ordinary flank (TCL-5)",
                 "remove 'tcl'; it never excludes an exit flank",
             )
-        elif station.levers[name].name not in excludable:
+        elif lever.name not in excludable:
             document.report(
                 ("points", name, "tcl"),
                 f"Tcl on point {name} can help no route",
                 "it is a flank only of routes over its own lever, which Tcl refuses (TCL-3)",
                 warning=True,
             )
+
+
+def _looks_like_a_flank(station: Station, routes: Iterable[Route], lever: Lever) -> bool:
+    searches = (FlankSearch(station, r.origin, r.destination, (r.path, r.exit)) for r in routes)
+    return any(search.considered.intersection(lever.members) for search in searches)

@@ -82,10 +82,12 @@ class FlankSearch:
             if position != "danger"
         }
         self._useless = set(self._crossing_halves())
+        self.considered: set[str] = set()  # the path's flanks in any round, useless ones too
         while True:
             self._needs = dict(self._needed_anyway)
             self._legs_reached: dict[str, set[Leg]] = defaultdict(set)
             self.exposures = [list(self._search(zone)) for zone in zones]  # for each zone
+            self.considered |= {f.name for f in self.flanks(0) if f.position != "danger"}
             both_ways = {point for point, legs in self._legs_reached.items() if len(legs) > 1}
             if both_ways <= self._useless:
                 break
