@@ -7,34 +7,48 @@ import os
 import pwd
 from dataclasses import asdict
 
+from acei.cli.language_argument import add_language, in_the_readers_language
 from acei.cli.state_arguments import add_state
 from acei.interlocking.commands import SOURCES, Request
 from acei.journal.presentation import printable
+from acei.language.italian_shell import Labels
+from acei.language.translation import Language, answer_in, value_in
 from acei.scan.control import send_command
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("command", nargs="+", metavar="COMMAND", help='such as "route S1-S3"')
+    add("command", nargs="+", metavar="COMMAND", help="such as route S1 S3, or itinerario S1 S3")
     add_state(parser)
     add("--source", choices=SOURCES, default="local", help="whose command it is (default: local)")
-    add("--reason", metavar="TEXT", help="a sealed key's written reason; it confirms the duties")
+    add(
+        "--reason",
+        "--motivo",
+        metavar="TEXT",
+        help="a sealed key's written reason; it confirms the duties",
+    )
     add("--json", action="store_true", help="print the answer as one JSON object")
+    add_language(add)
 
 
-def run(arguments: argparse.Namespace) -> int:
+@in_the_readers_language
+def run(arguments: argparse.Namespace, language: Language) -> int:
     request = Request(" ".join(arguments.command), arguments.source, _user(), arguments.reason)
     answer = asyncio.run(send_command(arguments.state, request))
     if arguments.json:
         print(json.dumps(asdict(answer)))
         return 0 if answer.accepted else 1
-    lines = [f"{'accepted' if answer.accepted else 'refused'}: {answer.command}"]
-    lines += [f"  {reason}" for reason in answer.reasons]
+    answer, label = answer_in(answer, language), Labels(language)
+    outcome = value_in("accepted" if answer.accepted else "refused", language)
+    lines = [f"{outcome}: {answer.command}", *(f"  {reason}" for reason in answer.reasons)]
     if answer.duties:
-        lines.append("You have confirmed these duties:" if answer.accepted else "Your duties:")
-        lines += [f"  {duty.rule}: {duty.text_en}" for duty in answer.duties]
+        lines.append(
+            label("You have confirmed these duties:" if answer.accepted else "Your duties:")
+        )
+        for duty in answer.duties:
+            lines.append(f"  {duty.rule}: {duty.text_it if language == 'it' else duty.text_en}")
     if answer.sealed and not (arguments.reason or "").strip():
-        lines.append('To use the key, give the command again with --reason "...".')
+        lines.append(label('To use the key, give the command again with --reason "...".'))
     print("\n".join(map(printable, lines)))
     return 0 if answer.accepted else 1
 

@@ -3,17 +3,23 @@
 import argparse
 import asyncio
 import json
-import sys
+import re
+import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from fnmatch import fnmatchcase
+from pathlib import Path
 
 from pydantic_core import to_jsonable_python
 
+from acei.cli.language_argument import add_language, in_the_readers_language
 from acei.cli.state_arguments import add_state
 from acei.files.problems import did_you_mean, quote
-from acei.journal.presentation import printable, spell, stamp
+from acei.interlocking.definition import UnknownTagError
+from acei.journal.presentation import printable, stamp
 from acei.journal.records import Alarm
+from acei.language.italian_shell import Labels
+from acei.language.translation import Language, translate, value_in
 from acei.scan.control import ask_snapshot
 from acei.scan.messages import Sample, ScanStatus, Snapshot
 
@@ -26,31 +32,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_state(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_language(parser.add_argument)
 
 
-def run(arguments: argparse.Namespace) -> int:
+@in_the_readers_language
+def run(arguments: argparse.Namespace, language: Language) -> int:
     snapshot = asyncio.run(ask_snapshot(arguments.state))
     every = {**snapshot.everything.tags, **snapshot.everything.analogues}
     chosen: dict[str, Sample] = {}
     for pattern in arguments.tags:
-        found = {tag: s for tag, s in every.items() if _matches(tag.lower(), pattern.lower())}
-        if not found:
-            hint = did_you_mean(pattern, every)
-            print(
-                f"acei: no tag matches {quote(pattern)}" + (hint and f"; {hint}"), file=sys.stderr
-            )
-            return 2
-        chosen |= found
+        chosen |= _find(pattern, every)
+    label = Labels(language)
     if arguments.json:
         print(json.dumps(_as_json(snapshot, chosen or every)))
+    elif chosen:
+        print("\n".join(map(printable, _tag_lines(chosen, label))))
     else:
-        for line in _tag_lines(chosen) if chosen else _summary(snapshot):
-            print(printable(line))
+        width = 9 if language == "en" else 12
+        for heading, text in _summary(snapshot, arguments.state, label):
+            print(printable(f"{label(heading):<{width}} {text}"))
     return 0
 
 
+def _find(pattern: str, every: Mapping[str, Sample]) -> dict[str, Sample]:
+    """A pattern may be a tag's beginning, and may leave out the kind, as `S1` does."""
+    for glob in (pattern.lower(), f"*.{pattern.lower()}"):
+        if found := {tag: s for tag, s in every.items() if _matches(tag.lower(), glob)}:
+            return found
+    # Another signal's route is never what was meant.
+    origin = re.match(r"(?:route\.)?((?:m-)?\w+-)", pattern.lower())
+    own = f"route.{origin[1]}" if origin else None
+    known = [t for t in every if (t.lower().startswith(own) if own else not t.startswith("route."))]
+    hint = did_you_mean(pattern, known)
+    raise UnknownTagError(f"no tag matches {quote(pattern)}" + (hint and f"; {hint}"))
+
+
 def _matches(tag: str, pattern: str) -> bool:
-    return fnmatchcase(tag, pattern) or tag.startswith(f"{pattern}.")
+    return fnmatchcase(tag, pattern) or fnmatchcase(tag, f"{pattern}.*")
 
 
 def _as_json(snapshot: Snapshot, tags: Mapping[str, Sample]) -> object:
@@ -68,64 +86,74 @@ def _as_json(snapshot: Snapshot, tags: Mapping[str, Sample]) -> object:
     )
 
 
-def _tag_lines(tags: Mapping[str, Sample]) -> Iterator[str]:
+def _tag_lines(tags: Mapping[str, Sample], label: Labels) -> Iterator[str]:
     width = max(map(len, tags))
     for tag, sample in sorted(tags.items()):
-        quality = "" if sample.good else " (bad quality)"
-        yield f"{tag:<{width}}  {spell(sample.value) + quality:<20} since {stamp(sample.time)}"
+        value = value_in(sample.value, label.language)
+        value += "" if sample.good else f" {label('(bad quality)')}"
+        yield f"{tag:<{width}}  {value:<20} {label('since')} {stamp(sample.time)}"
 
 
-def _summary(snapshot: Snapshot) -> Iterator[str]:
-    tags, status = snapshot.everything.tags, snapshot.everything.status
+def _summary(snapshot: Snapshot, state_dir: Path, label: Labels) -> Iterator[tuple[str, str]]:
+    """Each line's heading, in English, and its text."""
+    tags, language = snapshot.everything.tags, label.language
     if tags["station.in_service"].value:
-        service = "in service"
+        service = label("in service")
     else:
-        service = "not in service (see: acei why station.in_service)"
-    yield f"station   {snapshot.station}, regime {tags['station.regime'].value}, {service}"
-    yield f"logic     {snapshot.logic[:12]}, {'proved' if snapshot.proved else 'NOT PROVED'}"
-    yield from (f"at start  {notice}" for notice in snapshot.notices)
-    yield from _health(status)
+        asking = f"acei why station.in_service --state {shlex.quote(str(state_dir))}"
+        service = label("not in service (see: {})", asking)
+    yield "station", f"{snapshot.station}, regime {tags['station.regime'].value}, {service}"
+    yield "logic", f"{snapshot.logic[:12]}, {label('proved' if snapshot.proved else 'NOT PROVED')}"
+    yield from (("at start", translate(notice, language)) for notice in snapshot.notices)
+    yield from _health(snapshot.everything.status, label)
     for tag, sample in tags.items():
         kind, *name, signal = tag.split(".")
         if kind == "route" and signal == "state" and sample.value != "idle":
-            yield f"route     {name[0]} is {sample.value}"
+            yield "route", label("{} is {}", name[0], value_in(sample.value, language))
     occupied = [
         tag.split(".")[1]
         for tag, sample in tags.items()
         if fnmatchcase(tag, "section.*.clear") and sample.good and not sample.value
     ]
-    yield f"occupied  {' '.join(occupied) or 'none'}"
+    yield "occupied", " ".join(occupied) or label("none")
     if bad := sum(not sample.good for sample in tags.values()):
-        yield f"inputs    {bad} with bad quality"
+        yield "inputs", label("{} with bad quality", bad)
     alarms = _open_alarms(snapshot)
-    for alarm in alarms:
-        state = "chattering" if alarm.chattering else "active" if alarm.active else "cleared"
-        seen = (
-            f"acknowledged by {alarm.acknowledged_by}" if alarm.acknowledged else "unacknowledged"
-        )
-        spec = alarm.spec
-        yield f"alarm     {spec.id} ({spec.severity}, {state}, {seen}): {spec.text_en}"
+    yield from (("alarm", _alarm_text(alarm, label)) for alarm in alarms)
     if not alarms:
-        yield "alarms    none"
+        yield "alarms", label("none")
 
 
-def _health(status: ScanStatus) -> Iterator[str]:
-    yield f"scan      {status.number}, every {status.period_ms} ms, {status.overruns} overruns"
-    for label, median, p99, most in (
+def _alarm_text(alarm: Alarm, label: Labels) -> str:
+    spec = alarm.spec
+    state = "chattering" if alarm.chattering else "active" if alarm.active else "cleared"
+    seen = label("acknowledged by {}", alarm.acknowledged_by)
+    seen = seen if alarm.acknowledged else label("unacknowledged")
+    text = spec.text_it if label.language == "it" else spec.text_en
+    return f"{spec.id} ({label(spec.severity)}, {label(state)}, {seen}): {text}"
+
+
+def _health(status: ScanStatus, label: Labels) -> Iterator[tuple[str, str]]:
+    language = label.language
+    counts = status.number, status.period_ms, status.overruns
+    yield "scan", label("{}, every {} ms, {} overruns", *counts)
+    for heading, *times_ms in (
         ("duration", status.scan_p50_ms, status.scan_p99_ms, status.scan_max_ms),
         ("lateness", status.lateness_p50_ms, status.lateness_p99_ms, status.lateness_max_ms),
     ):
-        yield f"{label}  median {median:.2f} ms, p99 {p99:.2f} ms, most {most:.2f} ms"
+        yield heading, label("median {:.2f} ms, p99 {:.2f} ms, most {:.2f} ms", *times_ms)
     for device in status.devices:
-        state = "online" if device.online else "OFFLINE"
-        errors = f", {device.errors} errors (last: {device.last_error})" if device.errors else ""
-        yield f"device    {device.name} ({device.protocol} {device.address}) {state}{errors}"
+        state = label("online" if device.online else "OFFLINE")
+        if device.errors:
+            last = translate(device.last_error, language)
+            state += label(", {} errors (last: {})", device.errors, last)
+        yield "device", f"{device.name} ({device.protocol} {device.address}) {state}"
     for name, url in status.gateways.items():
-        yield f"gateway   {name} {url}"
+        yield "gateway", f"{name} {url}"
     for name, cause in status.failed_gateways.items():
-        yield f"gateway   {name} FAILED: {cause}"
-    if status.alarm_path_fault:
-        yield f"gateway   mqtt ALARM PATH BROKEN: {status.alarm_path_fault}"
+        yield "gateway", label("{} FAILED: {}", name, translate(cause, language))
+    if fault := status.alarm_path_fault:
+        yield "gateway", label("mqtt ALARM PATH BROKEN: {}", translate(fault, language))
 
 
 def _open_alarms(snapshot: Snapshot) -> list[Alarm]:

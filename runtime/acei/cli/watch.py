@@ -11,12 +11,14 @@ from urllib.parse import urlsplit
 
 from pydantic import ValidationError
 
+from acei.cli.language_argument import add_language
 from acei.cli.seconds_argument import seconds
 from acei.gateways.mqtt.connection import run_together
 from acei.gateways.mqtt.console import DEFAULT_NAME, SILENCE_S, Console
 from acei.gateways.mqtt.lines import Lines
 from acei.gateways.mqtt.screen import Screen, terminal_can_draw
 from acei.gateways.mqtt.settings import BrokerSettings, checked_name
+from acei.language.choice import default_language
 
 _URL_FORM = "write mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS"
 
@@ -45,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("display").add_argument
     add("--lines", action="store_true", help="a line for each event, as when output is piped")
     add("--json", action="store_true", help="those lines as JSON")
-    add("--language", choices=("en", "it"), default="en", help="(%(default)s)")
+    add_language(add)
     add("--no-bell", action="store_true", help="do not ring the terminal's bell")
 
 
@@ -56,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     except argparse.ArgumentTypeError as error:
         print(f"acei watch: {error}", file=sys.stderr)
         return 2
-    language, bell = arguments.language, not arguments.no_bell
+    language, bell = arguments.language or default_language(), not arguments.no_bell
     as_lines = arguments.lines or arguments.json or not terminal_can_draw()
     display = Lines(language, arguments.json, bell) if as_lines else Screen(language, bell)
     console = Console(

@@ -3,25 +3,24 @@
 import argparse
 import asyncio
 import json
-import sys
 from dataclasses import asdict
 
+from acei.cli.language_argument import add_language, in_the_readers_language
 from acei.cli.state_arguments import add_state
-from acei.interlocking.definition import UnknownTagError
+from acei.language.translation import Language, cause_in
 from acei.scan.control import ask_why
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("tag", metavar="TAG", help="a tag, or an element such as signal.S1")
+    add = parser.add_argument
+    add("tag", nargs="+", metavar="NAME", help="a tag or an element, as S1, S1 S3 or point 01")
     add_state(parser)
-    parser.add_argument("--json", action="store_true", help="print the causes as one JSON object")
+    add("--json", action="store_true", help="print the causes as one JSON object")
+    add_language(add)
 
 
-def run(arguments: argparse.Namespace) -> int:
-    try:
-        cause = asyncio.run(ask_why(arguments.state, arguments.tag))
-    except UnknownTagError as error:
-        print(f"acei: {error}", file=sys.stderr)
-        return 2
-    print(json.dumps(asdict(cause)) if arguments.json else cause)
+@in_the_readers_language
+def run(arguments: argparse.Namespace, language: Language) -> int:
+    cause = asyncio.run(ask_why(arguments.state, " ".join(arguments.tag)))
+    print(json.dumps(asdict(cause)) if arguments.json else cause_in(cause, language))
     return 0

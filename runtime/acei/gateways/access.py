@@ -14,6 +14,7 @@ from acei.gateways.file_version import Version, file_version
 from acei.gateways.hub import Hub
 from acei.gateways.users import LONGEST_PASSWORD, Role, User, password_matches, read_users
 from acei.interlocking.commands import VERBS, Answer, Request, Source
+from acei.interlocking.vocabulary import verb_of
 
 LOGIN_BURST, LOGIN_EVERY_S = 5, 10.0  # failures for one name from one address
 ADDRESS_BURST, ADDRESS_EVERY_S = 20, 2.0  # failures from one address, whatever the name
@@ -152,7 +153,7 @@ class Access:
             return f"a {user.role} may {allowed}"
         if len(text) > LONGEST_COMMAND or len(reason) > LONGEST_REASON:
             return f"a command is at most {LONGEST_COMMAND} characters, a reason {LONGEST_REASON}"
-        verb = _verb(text)
+        verb = verb_of(text)
         # `stop` has a bucket of its own, so that other commands never use up the way to danger.
         limit = self._acks if verb == "ack" else self._commands
         if limit.take(f"{user.name} {verb == 'stop'}"):
@@ -170,9 +171,5 @@ class Access:
 
 def permits(role: Role, text: str) -> bool:
     """Whether the role may give this command. What is no command is left to the grammar."""
-    verbs = RIGHTS[role].verbs
-    return _verb(text) in verbs or (bool(verbs) and _verb(text) not in VERBS)
-
-
-def _verb(text: str) -> str:
-    return "".join(text.lower().split(maxsplit=1)[:1])
+    verbs, verb = RIGHTS[role].verbs, verb_of(text)
+    return verb in verbs if verb else bool(verbs)

@@ -18,6 +18,7 @@ from acei.gateways.live_hub import connect
 from acei.gateways.site import Site, load_site
 from acei.interlocking.definition import Interlocking
 from acei.interlocking.stored import unpack
+from acei.language.choice import note_site_language
 from acei.scan.logs import logging_to_stderr
 from acei.scan.messages import GatewayReport
 from acei.scan.supervisor import REPORT
@@ -88,6 +89,8 @@ class Gateways:
 async def _host(brief: Brief, interlocking: Interlocking, site: Site, reports: BinaryIO) -> None:
     stop = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
+    language = site.panel.language if site.panel else None
+    await asyncio.to_thread(note_site_language, brief.state_dir, language)
     instructor = RemoteInstructor(brief.instructor) if brief.instructor else None
     async with connect(brief.state_dir, interlocking, instructor) as hub:
         gateways = Gateways(hub, site, reports)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from acei.interlocking.vocabulary import read_verb
+
 Source = Literal["local", "dco", "neighbour"]
 SOURCES: tuple[Source, ...] = ("local", "dco", "neighbour")
 
@@ -93,5 +95,5 @@ class CommandError(ValueError):
 
 def acknowledged_alarm(text: str) -> str | None:
     """The alarm that `ack ALARM` names. It is the one command that the logic never sees."""
-    words = text.split()
-    return words[1] if len(words) == 2 and words[0].lower() == "ack" else None
+    verb, arguments, _ = read_verb(text)
+    return arguments[0] if verb == "ack" and len(arguments) == 1 else None

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from acei.files.problems import did_you_mean, quote
 from acei.interlocking.alarms import AlarmSpec
 from acei.interlocking.commands import Command
 from acei.interlocking.grammar import Grammar
+from acei.interlocking.tag_names import TagNames
+from acei.interlocking.tag_names import UnknownTagError as UnknownTagError
 from acei.interlocking.tags import Role, Tag, Value
 from acei.logic.conditions import Condition
 from acei.logic.program import Program
@@ -35,11 +36,6 @@ def accepted(command: str) -> str:
 
 def alarm_relay(alarm: str) -> str:
     return f"alarm.{alarm}"
-
-
-class UnknownTagError(KeyError):
-    def __str__(self) -> str:
-        return str(self.args[0])
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,12 +108,11 @@ class Interlocking:
 
     def tag(self, name: str) -> Tag:
         """The tag of that name, in any letter case."""
-        tag = self.tags.get(name) or self._tags_in_lower_case.get(name.strip().lower())
-        if tag is None:
-            alike = [known for known in self.tags if known[:4].lower() == name[:4].lower()]
-            hint = did_you_mean(name, alike or self.tags)
-            raise UnknownTagError(f"there is no tag {quote(name)}" + (f"; {hint}" if hint else ""))
-        return tag
+        return self.tags.get(name) or self._tag_names.exactly(name)
+
+    def tag_meant(self, text: str) -> Tag:
+        """A tag, or the main tag of an element that is named as people do: `S1`, `point 01`."""
+        return self.tags.get(text) or self._tag_names.meant(text)
 
     def command(self, text: str) -> Command:
         """The command that the text means, or a CommandError."""
@@ -128,5 +123,5 @@ class Interlocking:
         return Grammar(self.station, self.routes, self.commands)
 
     @cached_property
-    def _tags_in_lower_case(self) -> dict[str, Tag]:
-        return {name.lower(): tag for name, tag in self.tags.items()}
+    def _tag_names(self) -> TagNames:
+        return TagNames(self.station, self.routes, self.tags)

@@ -125,7 +125,7 @@ class Engine:
     def why(self, name: str) -> Cause:
         """What gives a tag its value, or holds an element such as `signal.S1` restrictive."""
         interlocking = self.interlocking
-        tag = interlocking.tag(name + _MAIN_TAGS.get(_kind_of_element(name), ""))
+        tag = interlocking.tag_meant(name)
         element = f"{tag.kind}.{tag.element}".rstrip(".")
         condition = interlocking.explanations.get(tag.name)
         if condition is None and tag.role in ("output", "indication"):
@@ -185,19 +185,3 @@ def _refusal(machine: Machine, command: Command) -> Answer:
     reasons = tuple(cause.text for cause in causes) or ("its conditions are not met",)
     elements = tuple(dict.fromkeys(cause.element for cause in causes if cause.element))
     return Answer(False, command.text, reasons, elements, command.sealed)
-
-
-_MAIN_TAGS = {
-    "signal": ".proceed",
-    "point": ".locked",
-    "derailer": ".locked",
-    "section": ".locked",
-    "route": ".state",
-    "crossing": ".keep_open",
-    "line": ".block_clear",
-}
-
-
-def _kind_of_element(name: str) -> str:
-    """The kind where `name` is an element, such as `point.01`, and not a whole tag."""
-    return name.split(".")[0].lower() if name.count(".") == 1 else ""

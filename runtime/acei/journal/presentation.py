@@ -1,6 +1,7 @@
 """How records are written for people, and how people write times."""
 
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
 from acei.files.problems import quote
@@ -29,13 +30,15 @@ def stamp(time: datetime) -> str:
     return time.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-def event_line(event: Event) -> str:
-    parts = [f"{stamp(event.time)} {event.scan:>8} {event.kind:<10} {event.subject}:"]
-    parts.append(spell(event.value) + ("" if event.good else " (bad quality)"))
-    if who := " ".join(filter(None, (event.source, event.user))):
+def event_line(event: Event, label: Callable[[str], str] = str) -> str:
+    """`label` puts the line's own words into another language."""
+    kind = label(event.kind).ljust(len(label("indication")))
+    parts = [f"{stamp(event.time)} {event.scan:>8} {kind} {event.subject}:"]
+    parts.append(spell(event.value) + ("" if event.good else f" {label('(bad quality)')}"))
+    if who := " ".join(filter(None, (label(event.source), event.user))):
         parts.append(f"[{who}]")
     if event.reason:
-        parts.append(f'because "{event.reason}"')
+        parts.append(f'{label("because")} "{event.reason}"')
     if event.detail:
         parts.append(f"- {event.detail}")
     return printable(" ".join(parts))

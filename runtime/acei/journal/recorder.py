@@ -22,7 +22,7 @@ from acei.journal.store import Batch, JournalStore
 from acei.journal.write_behind import WriteBehind
 
 MOST_WAITING_RECORDS = 60_000
-_LONGEST_DETAIL = 1500
+LONGEST_DETAIL = 1500
 _MOST_UNWORDED_REFUSALS = 200  # each holds a copy of the relays, while the disk does not answer
 # Pruning goes a checkpoint at a time, so they must be close in a small journal.
 _MOST_RECORDS_PER_CHECKPOINT = 5000
@@ -121,7 +121,7 @@ class Recorder(WriteBehind):
         def write() -> None:
             for index, event in enumerate(batch.events if unworded else ()):
                 if refusal := unworded.get(event.id):
-                    detail = storable(_detail(refusal()), _LONGEST_DETAIL)
+                    detail = storable(_detail(refusal()), LONGEST_DETAIL)
                     batch.events[index] = replace(event, detail=detail)
             self._store.write(batch)
 
@@ -160,7 +160,7 @@ class Recorder(WriteBehind):
     ) -> None:
         self._last_event += 1
         self._records_since_checkpoint += 1
-        texts = (source, user, reason, detail and storable(detail, _LONGEST_DETAIL))
+        texts = (source, user, reason, detail and storable(detail, LONGEST_DETAIL))
         event = Event(self._last_event, self.scan, time, kind, subject, value, good, *texts)
         self._waiting.events.append(event)
 

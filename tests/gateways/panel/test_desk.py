@@ -25,7 +25,7 @@ async def test_a_long_refusal_and_the_station_keys_fit(locale, refused, browser,
         await me.type("regime tp")
         await me.answered("regime tp", refused)
         lines = me.at("#answer li")
-        await expect(lines).to_contain_text(["regime Dis", "route S1-S3", "point 01"])
+        await expect(lines).to_contain_text(["regime Dis", " S1-S3", " 01"])
         await expect(lines.nth(1)).to_contain_text("S3-est_1, S4-ovest_2, S2-S4")
         for selector in ("body", "header", "#answer", "#answer ol", "#keys .body"):
             assert not await me.at(selector).evaluate(IS_CUT_OFF), selector
@@ -107,6 +107,7 @@ async def test_a_slip_shows_the_one_way_that_it_lies_for(browser, tmp_path):
 
 async def test_a_block_signal_works_by_itself_and_its_distant_repeats_it(browser, tmp_path):
     async with at_panel(browser, tmp_path, write_station(tmp_path, "three_way")) as me:
+        await me.plant("fault occupied b")  # this block route is set only for a train (LN-4)
         await me.run_until("signal.A1.aspect", "G")
         await me.sees("signal.A1", "aspect", "G")
         await expect(me.element("signal.D1").locator(".light:visible")).to_have_text(["V"])

@@ -21,6 +21,7 @@ from acei.gateways.hub import EXPIRED, Hub
 from acei.gateways.modbus.settings import MailboxSettings
 from acei.gateways.modbus.tickets import Ticket, Tickets
 from acei.interlocking.commands import Answer, CommandError, Request
+from acei.interlocking.vocabulary import verb_of
 
 # Written by the master.
 TEXT = range(60_000, 60_050)
@@ -188,7 +189,7 @@ class Mailbox:
         if refusal := self._refusal():
             return Answer(False, text, (refusal,))
         # `stop` has a bucket of its own, so that other commands never use up the way to danger.
-        if self._limit.take(str(text.lower().split()[:1] == ["stop"])):
+        if self._limit.take(str(verb_of(text) == "stop")):
             return Answer(False, text, ("too many commands; wait a moment",))
         # There is no register for a reason, and without one no sealed key is ever accepted.
         request = Request(text, self._settings.source, f"modbus@{self._master}")

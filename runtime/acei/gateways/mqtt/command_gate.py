@@ -17,6 +17,7 @@ from acei.gateways.hub import Hub
 from acei.gateways.mqtt.messages import Command, CommandAnswer, MessageError, decode
 from acei.gateways.mqtt.settings import MqttSettings
 from acei.interlocking.commands import Answer, Request
+from acei.interlocking.vocabulary import verb_of
 
 LONGEST_PAYLOAD = 2000
 _MOST_TOKENS = 10_000
@@ -70,7 +71,7 @@ class CommandGate:
         return reply
 
     def _refusal(self, console: str, command: Command, retained: bool) -> str:
-        verb = "".join(command.command.lower().split()[:1])
+        verb = verb_of(command.command)
         if console not in self._settings.neighbours:
             return f"{console} is not among mqtt.neighbours in the station's site file"
         if withdrawn := self._withdrawn(f"mqtt.neighbours: {console}"):

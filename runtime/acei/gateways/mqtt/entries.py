@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 from acei.gateways.mqtt.messages import FORMAT
 from acei.gateways.neighbour import alarm_as_json
 from acei.interlocking.commands import Answer
 from acei.journal.presentation import printable
 from acei.journal.records import Alarm, AlarmChange
-
-Language = Literal["en", "it"]
+from acei.language.translation import Language as Language
+from acei.language.translation import answer_in
 
 _ITALIAN = {
     "raised": "attivo",
@@ -80,6 +80,7 @@ class Entry:
 
 
 def answer_line(answer: Answer, language: Language) -> str:
+    answer = answer_in(answer, language)
     result = word("accepted" if answer.accepted else "refused", language)
     return printable(": ".join([answer.command, result, "; ".join(answer.reasons)]).strip(": "))
 

@@ -12,6 +12,7 @@ from typing import NoReturn
 from acei.gateways.mqtt.console import Console
 from acei.gateways.mqtt.entries import Entry, Language, answer_line
 from acei.interlocking.commands import Answer
+from acei.interlocking.vocabulary import ARGUMENT_WORDS, VERB_WORDS
 
 USAGE = "use: ack all, ack STATION all|ALARM, or inhibit STATION on|off"
 _LONGEST_LINE = 1000
@@ -44,7 +45,8 @@ class Lines:
 
 
 async def _obey(console: Console, words: list[str]) -> Answer:
-    match [words[0].lower(), *words[1:]]:
+    last = [ARGUMENT_WORDS.get(word.lower(), word) for word in words[1:][-1:]]
+    match [VERB_WORDS.get(words[0].lower(), ""), *words[1:-1], *last]:
         case ["ack", "all"]:
             return await console.acknowledge_all()
         case ["ack", station, "all"]:

@@ -23,10 +23,12 @@ from acei.gateways.panel.live import Feed
 from acei.gateways.panel.sessions import Sessions
 from acei.gateways.panel.settings import PanelSettings
 from acei.gateways.panel.stamps import Stamps
+from acei.gateways.panel.wording import answer_json, events_json, language_of, plant_says
 from acei.gateways.users import User
 from acei.interlocking.commands import CommandError
 from acei.interlocking.definition import UnknownTagError
-from acei.journal.records import EventKind
+from acei.journal.records import Event, EventKind
+from acei.language.translation import Language, cause_in, mentions
 from acei.sim.instructor import Instructor
 
 MOST_PAGES = 50
@@ -207,7 +209,7 @@ class Api:
         if not self._settings.login:
             user = User(GUEST, form.role)
         answer = await self._access.command(self._hub, user, form.text, form.reason, expires_s)
-        return web.json_response(asdict(answer))
+        return web.json_response(answer_json(answer, language_of(request)))
 
     async def _why(self, request: web.Request) -> web.Response:
         self._asker(request)
@@ -215,7 +217,7 @@ class Api:
             cause = await _reachable(self._hub.why((await _read(request, _Text)).text))
         except UnknownTagError as error:
             raise web.HTTPNotFound(text=str(error)) from None
-        return web.json_response(asdict(cause))
+        return web.json_response(asdict(cause_in(cause, language_of(request))))
 
     async def _journal(self, request: web.Request) -> web.Response:
         self._asker(request)
@@ -226,7 +228,22 @@ class Api:
             **form.model_dump(exclude={"kind"}),
         )
         events = await _reachable(search)
-        return web.json_response([asdict(e) | {"time": e.time.isoformat()} for e in events])
+        if form.text and (language := language_of(request)) != "en":
+            found = {e.id: e for e in (*events, *await self._shown_with_text(form, language))}
+            events = [found[number] for number in sorted(found, reverse=True)[: form.limit]]
+        return web.json_response(await asyncio.to_thread(events_json, events, language_of(request)))
+
+    async def _shown_with_text(self, form: _Search, language: Language) -> list[Event]:
+        """The journal can search only its English, so a translation is sought in recent events."""
+        search = self._hub.events(
+            kinds=[form.kind] if form.kind else ["command", "alarm", "system"],
+            since=form.since,
+            until=form.until,
+            limit=MOST_EVENTS,
+            newest_first=True,
+        )
+        recent, text = await _reachable(search), form.text or ""
+        return await asyncio.to_thread(lambda: [e for e in recent if mentions(e, text, language)])
 
     def _instructor(self) -> Instructor:
         if self._hub.instructor is None:
@@ -239,7 +256,10 @@ class Api:
 
     async def _plant(self, request: web.Request) -> web.Response:
         self._asker(request)
-        return web.json_response(asdict(await _reachable(self._instructor().view())))
+        view = asdict(await _reachable(self._instructor().view()))
+        for accident in view["accidents"]:
+            accident["text"] = plant_says(accident["text"], language_of(request))
+        return web.json_response(view)
 
     async def _perform(self, request: web.Request) -> web.Response:
         if not RIGHTS[self._asker(request).role].verbs:
@@ -248,7 +268,9 @@ class Api:
         self._user(request)
         if time.monotonic() > expires_s:
             raise web.HTTPBadRequest(text="the action came too late; give it again")
-        return web.json_response(asdict(await _reachable(self._instructor().perform(form.text))))
+        outcome = await _reachable(self._instructor().perform(form.text))
+        message = plant_says(outcome.message, language_of(request))
+        return web.json_response(asdict(outcome) | {"message": message})
 
 
 async def _read(request: web.Request, form: type[Form]) -> Form:

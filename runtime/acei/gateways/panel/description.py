@@ -6,6 +6,8 @@ from typing import Any
 from acei.gateways.access import RIGHTS
 from acei.gateways.hub import Hub
 from acei.interlocking.tags import TAG_KINDS
+from acei.language.italian_words import VALUES
+from acei.language.translation import command_in, translate
 
 
 def describe(hub: Hub) -> dict[str, Any]:
@@ -29,14 +31,22 @@ def describe(hub: Hub) -> dict[str, Any]:
             for route in interlocking.routes.values()
         ],
         "levers": {f"{lever.kind}.{name}": lever.name for name, lever in station.levers.items()},
-        "commands": [asdict(command) for command in interlocking.commands.values()],
+        "commands": [
+            asdict(command) | {"text_it": command_in(text, "it")}
+            for text, command in interlocking.commands.items()
+        ],
         "alarms": {name: asdict(alarm.spec) for name, alarm in hub.alarms.items()},
         "rights": {role: sorted(rights.verbs) for role, rights in RIGHTS.items()},
         "tag_kinds": {
-            f"{kind}.{signal}": {"role": spec.role, "description": spec.description}
+            f"{kind}.{signal}": {
+                "role": spec.role,
+                "description": spec.description,
+                "description_it": translate(spec.description, "it"),
+            }
             for kind, signals in TAG_KINDS.items()
             for signal, spec in signals.items()
         },
+        "values_it": VALUES,
         "simulated": hub.instructor is not None,
     }
 

@@ -6,13 +6,13 @@ A page that reads slowly is sent only the latest values, so nothing queues up fo
 import asyncio
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
 from typing import Any
 
 from aiohttp import web
 
 from acei.gateways.hub import Hub, Sample, Update
 from acei.gateways.neighbour import report_of, view_as_json, view_of
+from acei.gateways.panel.wording import status_json
 
 LOGGED_OUT = 4401  # a WebSocket close code
 _SHORTEST_INTERVAL_S = 0.08
@@ -64,7 +64,7 @@ class Feed:
         message = {
             "tags": _samples(hub.tags, self._tags),
             "analogues": _samples(hub.analogues, self._analogues),
-            "status": asdict(hub.status),
+            "status": status_json(hub.status),
         }
         self._tags, self._analogues = set(), set()
         view = view_as_json(view_of(report_of(hub)))

@@ -15,6 +15,7 @@ from acei.gateways.hub import Hub
 from acei.gateways.panel.api import Api
 from acei.gateways.panel.guard import add_security_headers, guard
 from acei.gateways.panel.settings import PanelSettings
+from acei.gateways.panel.wording import errors_in_language
 from acei.gateways.site import Site
 
 LARGEST_REQUEST_BYTES = 8192
@@ -42,7 +43,7 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
         _log.warning("the panel has no certificate, so passwords cross the network unencrypted")
     api = Api(hub, settings, site.access)
     application = web.Application(
-        middlewares=[guard(settings)], client_max_size=LARGEST_REQUEST_BYTES
+        middlewares=[errors_in_language, guard(settings)], client_max_size=LARGEST_REQUEST_BYTES
     )
     application.add_routes([*_static_routes(), *api.routes()])
     application.on_response_prepare.append(add_security_headers)

@@ -1,7 +1,7 @@
 // Requests to the gateway. A failure is an Error whose message can be shown.
 
 import { change } from "./state.js";
-import { t } from "./texts.js";
+import { language, t } from "./texts.js";
 
 const TIMEOUT_MS = 15000;
 const STAMP_TIMEOUT_MS = 4000;
@@ -10,9 +10,11 @@ const STAMP_TIMEOUT_MS = 4000;
 const ACTIONS = ["command", "instructor/action"];
 
 async function request(path, options) {
+  const headers = { "Acei-Language": language, ...options?.headers };
+  const signal = options?.signal ?? AbortSignal.timeout(TIMEOUT_MS);
   let response;
   try {
-    response = await fetch(`api/${path}`, { signal: AbortSignal.timeout(TIMEOUT_MS), ...options });
+    response = await fetch(`api/${path}`, { ...options, headers, signal });
   } catch {
     throw new Error(t("no_answer"));
   }
@@ -40,7 +42,7 @@ export async function post(path, body = {}) {
 export function repeated(path, everyMs) {
   let latest = {};
   return (query = {}) => {
-    const key = JSON.stringify(query);
+    const key = JSON.stringify([query, language]);
     if (latest.key !== key) latest = { key, dueMs: 0 };
     const asked = latest;
     if (performance.now() >= asked.dueMs) {

@@ -3,7 +3,7 @@
 import { get, post } from "./api.js";
 import { form, h, render } from "./dom.js";
 import { change, isLive, state, tabulated, valueOf } from "./state.js";
-import { t, worded } from "./texts.js";
+import { commandText, t, worded } from "./texts.js";
 
 const dialog = document.getElementById("dialog");
 const LONGEST_REASON = 500;
@@ -25,7 +25,7 @@ export function key(text, label, attributes) {
     {
       "data-key": text,
       class: command.counter && "sealed",
-      title: command.counter ? `${t("sealed_key")}: ${text}` : text,
+      title: titleFor(command),
       disabled: !mayGive(text),
       onclick: () => give(command),
       ...attributes,
@@ -59,7 +59,8 @@ export async function send(text, reason = null) {
     answer = await post("command", { text, reason, ...role });
     answer.outcome = answer.accepted ? "accepted" : "refused";
   } catch (error) {
-    answer = { command: text, outcome: "unanswered", reasons: [error.message], elements: [] };
+    const command = commandText(text);
+    answer = { command, outcome: "unanswered", reasons: [error.message], elements: [] };
   }
   change({ answer: { ...answer, time: Date.now() } });
   return answer;
@@ -75,11 +76,14 @@ export function ask(title, ...children) {
 
 export const closeDialog = () => dialog.close();
 
+const titleFor = ({ counter, text }) =>
+  counter ? `${t("sealed_key")}: ${commandText(text)}` : commandText(text);
+
 const counterText = (command) => String(valueOf(command.counter) ?? 0).padStart(3, "0");
 
 /** A sealed key takes two steps: a reason breaks the seal, and only then can it be operated. */
 function confirm(command, reason = null) {
-  const title = command.counter ? `${t("sealed_key")}: ${command.text}` : command.text;
+  const title = titleFor(command);
   const facts = [
     command.counter && h("p.counter", null, t("counter", counterText(command))),
     ["tld", "trcb"].includes(command.text) &&
@@ -118,6 +122,6 @@ function confirm(command, reason = null) {
     facts,
     reason && h("p.reason", null, `${t("reason")}: `, h("q", null, reason)),
     h("p", null, t("confirm_duties")),
-    h("button.danger", { id: "operate", onclick: operate }, t("operate", command.text)),
+    h("button.danger", { id: "operate", onclick: operate }, t("operate", commandText(command.text))),
   );
 }

@@ -7,7 +7,7 @@ import { group, inspector, lampKey } from "./inspector.js";
 import { reasonList } from "./reasons.js";
 import { find } from "./routing.js";
 import { isLive, nameOf, openAlarms, state, tabulated, valueOf } from "./state.js";
-import { t, timeText } from "./texts.js";
+import { commandText, shown, t, timeText } from "./texts.js";
 
 const ROUTE_LAMPS = {
   registered: "white_flashing",
@@ -55,7 +55,7 @@ const isAnyBarred = () =>
 
 /** What the command line offers as one types. */
 export function completions() {
-  const texts = [...state.station.commands.keys()];
+  const texts = [...state.station.commands.keys()].map(commandText);
   return h(
     "datalist",
     { id: "commands" },
@@ -66,11 +66,11 @@ export function completions() {
 function answer() {
   if (state.origin) return t("pick_destination", nameOf(state.origin));
   if (!state.answer) return null;
-  const { command, outcome, reasons, elements, time } = state.answer;
+  const { command, outcome, reasons, elements, time } = shown(state.answer);
   const heading = `${outcome === "accepted" ? "✓" : "✗"} ${command}: ${t(outcome)}`;
   return [
     h("p", null, h("b", null, heading), time && h("small", null, timeText(time))),
-    reasonList(reasons, elements),
+    reasonList(state.answer.reasons, reasons, elements),
   ];
 }
 

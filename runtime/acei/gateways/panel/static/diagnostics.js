@@ -2,7 +2,7 @@
 
 import { card, h, lamp, row, table } from "./dom.js";
 import { change, isLive, state, tagKind } from "./state.js";
-import { t, timeText } from "./texts.js";
+import { inLanguage, t, timeText, valueText } from "./texts.js";
 
 const MOST_ROWS = 200;
 const filter = { text: "", onlyBad: false };
@@ -45,17 +45,18 @@ function devices() {
         ? lamp(device.online ? "green" : "red", t(device.online ? "online" : "offline"))
         : lamp("unknown", ""),
       isLive() && device.age_ms !== null ? `${Math.round(device.age_ms)} ms` : "?",
-      [String(device.errors), h("small", null, device.last_error)],
+      [String(device.errors), h("small", null, inLanguage(device, "last_error"))],
     ),
   );
+  const fault = inLanguage(state.status, "alarm_path_fault");
   const headings = [t("device"), t("state"), t("age"), t("errors")];
   return card(
     "devices",
     t("devices"),
     rows.length ? table(headings, rows) : h("p.quiet", null, t("no_devices")),
     isLive() &&
-      Boolean(state.status.alarm_path_fault) &&
-      h("p.refused", { id: "alarm-path" }, `▲ ${t("alarm_path", state.status.alarm_path_fault)}`),
+      Boolean(fault) &&
+      h("p.refused", { id: "alarm-path" }, `▲ ${t("alarm_path", fault)}`),
   );
 }
 
@@ -75,7 +76,7 @@ function wires() {
         t(roleOf(name)),
         typeof value === "number"
           ? String(Number(value.toPrecision(6)))
-          : lamp(value ? "white" : "off", String(value)),
+          : lamp(value ? "white" : "off", valueText(value)),
         good && isLive() ? t("good_quality") : h("span.bad", null, `? ${t("bad_quality")}`),
         timeText(time, true),
       ),

@@ -50,7 +50,7 @@ export function languageChoice() {
     (code) => {
       localStorage.setItem("acei.language", code);
       setLanguage(code);
-      change();
+      change({ answer: null }); // it was worded in the other language
     },
   );
 }

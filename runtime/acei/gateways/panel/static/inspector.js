@@ -15,7 +15,7 @@ import {
   tagKind,
   valueOf,
 } from "./state.js";
-import { t, titleOf } from "./texts.js";
+import { commandText, inLanguage, t, titleOf, valueText } from "./texts.js";
 
 const askWhy = repeated("why", 400);
 let explained = null; // a tag chosen from the table, instead of the element as a whole
@@ -62,7 +62,7 @@ export function lampKey(text, label, isOn) {
 
 /** A tag's value, with a question mark unless it can be believed. */
 function reading(tag) {
-  const value = String(valueOf(tag));
+  const value = valueText(valueOf(tag));
   return isGood(tag) ? value : h("span.bad", { title: t("bad_quality") }, `? ${value}`);
 }
 
@@ -109,7 +109,7 @@ function otherKeys(element) {
   return [...state.station.commands.values()]
     .filter((command) => own.includes(command.element) && kindOf(element) !== "station")
     .filter((command) => !VERBS_WITH_KEYS.includes(command.text.split(" ")[0]))
-    .map((command) => key(command.text, command.text));
+    .map((command) => key(command.text, commandText(command.text)));
 }
 
 const VERBS_WITH_KEYS =
@@ -137,7 +137,7 @@ function causes(list) {
     list.length > 0 &&
     h(
       "ul.causes",
-      { lang: "en" },
+      null,
       list.map((cause) =>
         h(
           "li",
@@ -165,6 +165,6 @@ function tagRow(tag) {
     { "data-key": tag },
     name,
     reading(tag),
-    h("span.quiet", { lang: "en" }, tagKind(tag).description),
+    h("span.quiet", null, inLanguage(tagKind(tag), "description")),
   );
 }

@@ -53,7 +53,7 @@ function trains(offers, plant) {
       entries.map((offer) => action(offer.action, t("train_from", nameOf(offer.element)))),
     ),
     h("table", null, h("tbody", null, plant.vehicles.map(vehicleRow))),
-    plant.accidents.map((accident) => h("p.accident", { lang: "en" }, `▲ ${accident.text}`)),
+    plant.accidents.map((accident) => h("p.accident", null, `▲ ${accident.text}`)),
     form(
       { class: "wide" },
       submit,

@@ -2,10 +2,11 @@
 
 import { repeated } from "./api.js";
 import { card, choice, h, row, table } from "./dom.js";
-import { change, state } from "./state.js";
-import { detailOf, t, timeText } from "./texts.js";
+import { change } from "./state.js";
+import { shown, t, timeText } from "./texts.js";
 
 const KINDS = ["command", "alarm", "input", "output", "indication", "system"];
+const SOURCES = ["local", "dco", "neighbour"];
 const LIMIT = 200;
 const search = repeated("journal", 1500);
 const filter = { kind: "", text: "", since: "", until: "" };
@@ -59,16 +60,17 @@ function field(name, label, type) {
 }
 
 function eventRow(event) {
-  const value = ["command", "alarm"].includes(event.kind) ? t(event.value) : String(event.value);
+  const { subject, value, detail } = shown(event);
+  const source = SOURCES.includes(event.source) ? t(`source_${event.source}`) : event.source;
   return row(
     { class: event.value === "refused" && "refused" },
     h("time", { title: event.time }, timeText(event.time, true)),
     String(event.scan),
     t(event.kind),
-    event.subject,
-    event.good ? value : h("span.bad", null, `? ${value}`),
-    event.source && event.user ? `${event.user} (${event.source})` : event.user || event.source,
+    subject,
+    event.good ? String(value) : h("span.bad", null, `? ${value}`),
+    source && event.user ? `${event.user} (${source})` : event.user || source,
     event.reason,
-    detailOf(event, state.station.alarms),
+    detail,
   );
 }

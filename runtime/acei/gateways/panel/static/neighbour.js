@@ -5,7 +5,7 @@ import { repeated } from "./api.js";
 import { card, h, lamp, row, table } from "./dom.js";
 import { latch } from "./inspector.js";
 import { isLive, state } from "./state.js";
-import { detailOf, t, timeText, titleOf } from "./texts.js";
+import { shown, t, timeText, titleOf } from "./texts.js";
 
 const askEvents = repeated("journal", 1500);
 
@@ -58,7 +58,7 @@ function events() {
           null,
           timeText(event.time),
           t(event.value),
-          [detailOf(event, state.station.alarms), h("small", null, event.subject)],
+          [shown(event).detail, h("small", null, event.subject)],
           event.user,
         ),
       ),

@@ -8,13 +8,14 @@ import { t } from "./texts.js";
 const KINDS_FIRST = ["station", "route", "line", "signal", "section"];
 const rankOf = (kind) => (KINDS_FIRST.indexOf(kind) + 1 || KINDS_FIRST.length + 1);
 
-export function reasonList(reasons, elements) {
-  if (reasons.length < 2) return reasons.map((reason) => h("span", { lang: "en" }, reason));
+/** `reasons` are in English, by which they are grouped; `wordings` are what is shown for each. */
+export function reasonList(reasons, wordings, elements) {
+  if (reasons.length < 2) return wordings.map((wording) => h("span", null, wording));
   const items = grouped(reasons, elements).map(({ sentence, others }) =>
     h(
       "li",
       null,
-      h("span", { lang: "en" }, sentence),
+      h("span", null, wordings[reasons.indexOf(sentence)]),
       others.length > 0 && h("i", null, ` (${t("likewise", others.join(", "))})`),
     ),
   );

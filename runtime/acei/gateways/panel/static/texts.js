@@ -19,12 +19,18 @@ export function t(key, ...values) {
 /** The text of an alarm, a duty or an instructor's action. */
 export const worded = (thing) => thing[`text_${language}`];
 
-/** A journal event's detail, in the page's language where it is an alarm's text. */
-export function detailOf(event, alarms) {
-  return event.kind === "alarm" && alarms[event.subject]
-    ? worded(alarms[event.subject])
-    : event.detail;
-}
+/** A field that is in English under its own name, and in Italian under `name_it`. */
+export const inLanguage = (thing, name) => thing[`${name}_${language}`] ?? thing[name];
+
+/** A command as one would type it in the page's language. */
+export const commandText = (text) => inLanguage(state.station.commands.get(text) ?? { text }, "text");
+
+/** A tag's value. */
+export const valueText = (value) =>
+  (language === "it" && state.station.values_it[value]) || String(value);
+
+/** An answer or a journal event, with what the gateway has translated in place of its English. */
+export const shown = (thing) => ({ ...thing, ...thing.shown });
 
 /** "point.01" as "Point 01". */
 export function titleOf(element) {

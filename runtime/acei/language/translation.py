@@ -1,0 +1,117 @@
+"""Sentences, answers, explanations and the journal's events, in the reader's language.
+
+    >>> translate("point 01 is locked normal by route S1-S3", "it")
+    "il deviatoio 01 è bloccato in posizione normale dall'itinerario S1-S3"
+
+Users' names stay as they are, and so does any text that no template fits.
+"""
+
+from dataclasses import replace
+from functools import cache, lru_cache
+from typing import Literal
+
+from acei.field.status import DEVICE_ALARMS
+from acei.interlocking.alarms import ALARM_KINDS
+from acei.interlocking.commands import Answer
+from acei.journal.presentation import spell
+from acei.journal.recorder import LONGEST_DETAIL
+from acei.journal.records import Event
+from acei.journal.runtime_alarms import RUNTIME_ALARM_KINDS
+from acei.language import (
+    italian_desk,
+    italian_logic,
+    italian_plant,
+    italian_runtime,
+    italian_tags,
+    italian_words,
+)
+from acei.language.templates import Phrasebook
+from acei.logic.explanation import Cause
+from acei.principles.duties import BY_COMMAND, PAST_AN_INDICATOR
+
+Language = Literal["en", "it"]
+LANGUAGES: tuple[Language, ...] = ("en", "it")
+
+REMEDIES = Phrasebook(italian_logic.REMEDIES)
+SUBJECTS = Phrasebook(italian_runtime.SUBJECTS)
+
+
+@cache
+def sentences() -> Phrasebook:
+    return Phrasebook(italian_templates())
+
+
+def italian_templates() -> dict[str, str]:
+    """The Italian for every English template. Alarms and duties bring their own Italian."""
+    groups = (*ALARM_KINDS.values(), *RUNTIME_ALARM_KINDS.values(), DEVICE_ALARMS)
+    alarms = {
+        kind.text_en.format("{text}") + english: kind.text_it.format("{text}") + italian
+        for kinds in groups
+        for kind in kinds.values()
+        for english, italian in (("", ""), (" (chattering)", " (intermittente)"))
+    }
+    duties = {
+        f"{duty.rule}: {duty.text_en}": f"{duty.rule}: {duty.text_it}"
+        for duties in (*BY_COMMAND.values(), (PAST_AN_INDICATOR,))
+        for duty in duties
+    }
+    around = italian_desk.SENTENCES | italian_runtime.SENTENCES | italian_plant.SENTENCES
+    return italian_logic.SENTENCES | italian_tags.DESCRIPTIONS | around | alarms | duties
+
+
+@lru_cache(maxsize=4096)
+def translate(text: str, language: Language) -> str:
+    """One English sentence, or several that are joined by semicolons."""
+    return sentences().translate(text) if language == "it" else text
+
+
+def command_in(command: str, language: Language) -> str:
+    """A command's standard spelling in that language. It works when typed."""
+    return italian_words.command(command) if language == "it" else command
+
+
+def value_in(value: object, language: Language) -> str:
+    return italian_words.value(spell(value)) if language == "it" else spell(value)
+
+
+def remedy_in(remedy: str, language: Language) -> str:
+    if language == "en" or REMEDIES.unknown(remedy):
+        return command_in(remedy, language)
+    return REMEDIES.translate(remedy)
+
+
+def answer_in(answer: Answer, language: Language) -> Answer:
+    reasons = tuple(translate(reason, language) for reason in answer.reasons)
+    return replace(answer, command=command_in(answer.command, language), reasons=reasons)
+
+
+def cause_in(cause: Cause, language: Language) -> Cause:
+    return replace(
+        cause,
+        text=translate(cause.text, language),
+        remedy=remedy_in(cause.remedy, language),
+        causes=tuple(cause_in(behind, language) for behind in cause.causes),
+    )
+
+
+def event_in(event: Event, language: Language) -> Event:
+    """The event as it is shown. Its kind, and what a user wrote, stay as they are."""
+    if language == "en":
+        return event
+    subject, detail = event.subject, event.detail
+    if event.kind == "command" or event.value == "requested":
+        subject = command_in(subject, language)
+    elif event.kind == "system":
+        subject = SUBJECTS.translate(subject)
+    if len(detail) >= LONGEST_DETAIL and "; " in detail:  # its last sentence was cut short
+        detail = detail.rpartition("; ")[0] + "; ..."
+    value = value_in(event.value, language)
+    return replace(event, subject=subject, value=value, detail=translate(detail, language))
+
+
+def mentions(event: Event, text: str, language: Language) -> bool:
+    """Whether the text is anywhere in the event, as it is stored or as it is shown."""
+    return any(
+        text.casefold() in f"{e.subject} {spell(e.value)} {e.user} {e.reason} {e.detail}".casefold()
+        for e in (event, event_in(event, language))
+    )
