@@ -32,6 +32,7 @@ async def test_an_italian_signaller_meets_no_english(browser, tmp_path):
         await me.break_seal("prova")
         await me.answered("te 05 inserisci", "accettato")
         await me.open("instructor")
+        await me.at("#faults select").select_option("station")
         await me.at('button[data-key="fault power"]').first.click()
         await expect(me.at("#answer")).to_contain_text("stazione: mancanza di alimentazione")
         await me.hub.run(1)
