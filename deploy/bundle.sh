@@ -33,7 +33,7 @@ digest=$(sha256sum <"$wheel" | cut -d' ' -f1)
     echo "acei-runtime==$version --hash=sha256:$digest"
 } >"$bundle/wheels/requirements.txt"
 cp -R "$here/install.sh" "$here/acei@.service" "$here/acei.sysusers" "$here/site.yaml" \
-    "$here/drop-ins" "$here/mosquitto" "$bundle/"
+    "$here/drop-ins" "$here/etcd" "$here/mosquitto" "$bundle/"
 
 echo "Copy $bundle to the industrial PC, and run its install.sh there."
 echo "Every wheel is checked against wheels/requirements.txt, whose SHA-256 is"

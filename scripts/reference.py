@@ -14,7 +14,7 @@ from acei.gateways.site import Site
 from acei.interlocking.alarms import ALARM_KINDS
 from acei.interlocking.commands import VERBS, Duty
 from acei.interlocking.tags import TAG_KINDS
-from acei.journal.runtime_alarms import RUNTIME_ALARM_KINDS
+from acei.journal.runtime_alarms import PAIR_ALARM_KINDS, RUNTIME_ALARM_KINDS
 from acei.principles.duties import BY_COMMAND, PAST_AN_INDICATOR
 from acei.station.schema import StationFile
 from acei.station.timers import Timers
@@ -103,7 +103,8 @@ def _tags() -> Iterator[str]:
 
 def _alarms() -> Iterator[str]:
     yield "## Alarms"
-    kinds = [*ALARM_KINDS.items(), *RUNTIME_ALARM_KINDS.items(), ("device", DEVICE_ALARMS)]
+    kinds = [*ALARM_KINDS.items(), *RUNTIME_ALARM_KINDS.items(), *PAIR_ALARM_KINDS.items()]
+    kinds.append(("device", DEVICE_ALARMS))
     alarms = {
         f"{kind}.{cause}" if kind == "station" else f"{kind}.X.{cause}": alarm
         for kind, causes in kinds

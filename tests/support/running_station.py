@@ -79,6 +79,8 @@ def wire(interlocking, stale_ms):
 
 
 class RunningStation:
+    launcher = ()  # the words before the program, such as those that enter a namespace
+
     def __init__(self, interlocking, rack, folder):
         self.interlocking, self.rack, self.folder = interlocking, rack, folder
         self.state_dir = folder / "state"
@@ -96,7 +98,7 @@ class RunningStation:
     async def start(self, *options, environment=None, disk_full=False):
         """Start the runtime, and return once it answers."""
         self.process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-m", "tests.support.rigged_run"),
+            *(*self.launcher, sys.executable, "-m", "tests.support.rigged_run"),
             *map(str, (*self.run_arguments, *options)),
             stderr=asyncio.subprocess.PIPE,
             cwd=ROOT,

@@ -71,12 +71,12 @@ def _print_scada_list(
 ) -> None:
     from acei.gateways.modbus.scada_list import write_scada_list
     from acei.gateways.site import load_site
-    from acei.journal.runtime_alarms import every_alarm
+    from acei.journal.runtime_alarms import every_alarm, pair_alarms
 
-    pins = arguments.addresses
-    if arguments.site and (modbus := load_site(arguments.site).modbus):
-        pins = modbus.addresses
+    site = load_site(arguments.site) if arguments.site else None
+    pins = site.modbus.addresses if site and site.modbus else arguments.addresses
     alarms = every_alarm(interlocking, io_map.alarms.values() if io_map else ())
+    alarms += pair_alarms() if site and site.standby else []
     analogues = io_map.analogues if io_map else ()
     for warning in write_scada_list(sys.stdout, interlocking, analogues, alarms, pins):
         print(warning, file=sys.stderr)

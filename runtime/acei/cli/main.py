@@ -31,6 +31,7 @@ COMMANDS = {
     "run": "run the interlocking",
     "status": "show a running station",
     "send": "give a command to a running station",
+    "switchover": "hand a running station to its standby, or let one node work alone",
     "why": "explain a tag of a running station",
     "log": "print the journal",
     "replay": "run the journal through the logic again",

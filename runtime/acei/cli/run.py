@@ -7,7 +7,9 @@ import os
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from acei.built import provenance
 from acei.built.loading import SUFFIX, is_built, open_layout, read_built
@@ -23,6 +25,9 @@ from acei.scan.cycle import RunOptions, run_station
 from acei.scan.logs import logging_to_stderr
 from acei.station.derivation import derive_routes
 from acei.station.table_differences import compare
+
+if TYPE_CHECKING:
+    from acei.gateways.site import Site
 
 _STATION_HELP = (
     "a built station, a station file, or an example's name; or a folder, whose station.acei"
@@ -72,16 +77,23 @@ def run(arguments: argparse.Namespace) -> int:
         if io_map_path is None:
             hint = "name one with `io_map:` or --io-map; `acei demo` needs none"
             raise InputError([Problem(station.path, None, "the station has no I/O map", hint)])
-        options = _options(interlocking, arguments)
+        site = _site(arguments.site) if arguments.site else None
+        options = _options(interlocking, arguments, site)
         io_map = load_io_map(io_map_path, interlocking)
         for warning in (*station.warnings, *io_map.warnings, *_shortfalls(interlocking)):
             print(warning, file=sys.stderr)
+        if site and site.standby:
+            from acei.standby.running import prepare_node
+
+            runner = prepare_node(interlocking, io_map, options, site.standby)
+        else:
+            runner = partial(run_station, interlocking, io_map, options)
         pack(interlocking)  # for the journal
         gc.freeze()
     finally:
         gc.enable()
     with logging_to_stderr():
-        return 0 if asyncio.run(run_station(interlocking, io_map, options)) else 1
+        return 0 if asyncio.run(runner()) else 1
 
 
 def _logic(arguments: argparse.Namespace) -> Interlocking:
@@ -118,20 +130,24 @@ def _station_in(folder: Path) -> Path:
     return built
 
 
-def _options(interlocking: Interlocking, arguments: argparse.Namespace) -> RunOptions:
+def _site(path: Path) -> "Site":
+    from acei.gateways.site import load_site
+
+    return load_site(path)
+
+
+def _options(
+    interlocking: Interlocking, arguments: argparse.Namespace, site: "Site | None"
+) -> RunOptions:
     options = RunOptions(arguments.state, arguments.journal_mb, arguments.priority, arguments.cpu)
     path, built_by = interlocking.station.path.absolute(), interlocking.provenance.principles
     if built_by and built_by != provenance.principles_fingerprint():
         command = (sys.executable, "-P", "-m", provenance.__name__, str(path))
         options = replace(options, advice_command=command)
-    if not arguments.site:
+    if not (site and site.gateways):
         return options
     from acei.gateways.brief import HOST_COMMAND, Brief
-    from acei.gateways.site import load_site
 
-    site = load_site(arguments.site)
-    if not site.gateways:
-        return options
     brief = Brief(
         built=pack(interlocking),
         station_path=path,

@@ -9,7 +9,7 @@ from dataclasses import asdict
 
 from acei.cli.language_argument import add_language, in_the_readers_language
 from acei.cli.state_arguments import add_state
-from acei.interlocking.commands import SOURCES, Request
+from acei.interlocking.commands import SOURCES, Answer, Request
 from acei.journal.presentation import printable
 from acei.language.italian_shell import Labels
 from acei.language.translation import Language, answer_in, value_in
@@ -33,8 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @in_the_readers_language
 def run(arguments: argparse.Namespace, language: Language) -> int:
-    request = Request(" ".join(arguments.command), arguments.source, _user(), arguments.reason)
-    answer = asyncio.run(send_command(arguments.state, request))
+    request = Request(" ".join(arguments.command), arguments.source, user_name(), arguments.reason)
+    return print_answer(asyncio.run(send_command(arguments.state, request)), arguments, language)
+
+
+def print_answer(answer: Answer, arguments: argparse.Namespace, language: Language) -> int:
+    """Returns the exit status."""
     if arguments.json:
         print(json.dumps(asdict(answer)))
         return 0 if answer.accepted else 1
@@ -53,7 +57,7 @@ def run(arguments: argparse.Namespace, language: Language) -> int:
     return 0 if answer.accepted else 1
 
 
-def _user() -> str:
+def user_name() -> str:
     """The account that runs this and, under sudo, the person behind it."""
     try:
         account = pwd.getpwuid(os.getuid()).pw_name

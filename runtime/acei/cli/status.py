@@ -21,7 +21,7 @@ from acei.journal.records import Alarm
 from acei.language.italian_shell import Labels
 from acei.language.translation import Language, translate, value_in
 from acei.scan.control import ask_snapshot
-from acei.scan.messages import Sample, ScanStatus, Snapshot
+from acei.scan.messages import PairStatus, Sample, ScanStatus, Snapshot
 
 JSON_FORMAT = 1
 
@@ -72,6 +72,9 @@ def _matches(tag: str, pattern: str) -> bool:
 
 
 def _as_json(snapshot: Snapshot, tags: Mapping[str, Sample]) -> object:
+    status = asdict(snapshot.everything.status)
+    if not status["pair"]:
+        del status["pair"]
     return to_jsonable_python(
         {
             "format": JSON_FORMAT,
@@ -79,7 +82,7 @@ def _as_json(snapshot: Snapshot, tags: Mapping[str, Sample]) -> object:
             "logic": snapshot.logic,
             "proved": snapshot.proved,
             "notices": snapshot.notices,
-            **asdict(snapshot.everything.status),
+            **status,
             "alarms": _open_alarms(snapshot),
             "tags": tags,
         }
@@ -96,16 +99,23 @@ def _tag_lines(tags: Mapping[str, Sample], label: Labels) -> Iterator[str]:
 
 def _summary(snapshot: Snapshot, state_dir: Path, label: Labels) -> Iterator[tuple[str, str]]:
     """Each line's heading, in English, and its text."""
-    tags, language = snapshot.everything.tags, label.language
+    tags, status, language = snapshot.everything.tags, snapshot.everything.status, label.language
+    logic = f"{snapshot.logic[:12]}, {label('proved' if snapshot.proved else 'NOT PROVED')}"
+    if status.pair and not status.alive:
+        why = translate(status.pair.refusal or "this node is taking over", language)
+        yield from (("station", f"{snapshot.station}: {why}"), ("logic", logic))
+        yield from (*_pair(status.pair, label), *_gateways(status, label))
+        return
     if tags["station.in_service"].value:
         service = label("in service")
     else:
         asking = f"acei why station.in_service --state {shlex.quote(str(state_dir))}"
         service = label("not in service (see: {})", asking)
     yield "station", f"{snapshot.station}, regime {tags['station.regime'].value}, {service}"
-    yield "logic", f"{snapshot.logic[:12]}, {label('proved' if snapshot.proved else 'NOT PROVED')}"
+    yield "logic", logic
+    yield from _pair(status.pair, label) if status.pair else ()
     yield from (("at start", translate(notice, language)) for notice in snapshot.notices)
-    yield from _health(snapshot.everything.status, label)
+    yield from (*_health(status, label), *_gateways(status, label))
     for tag, sample in tags.items():
         kind, *name, signal = tag.split(".")
         if kind == "route" and signal == "state" and sample.value != "idle":
@@ -133,6 +143,18 @@ def _alarm_text(alarm: Alarm, label: Labels) -> str:
     return f"{spec.id} ({label(spec.severity)}, {label(state)}, {seen}): {text}"
 
 
+def _pair(pair: PairStatus, label: Labels) -> Iterator[tuple[str, str]]:
+    yield "node", f"{pair.node}, {label(pair.role)}"
+    names = (name or label("NONE") for name in (pair.active, pair.standby))
+    restarts = "" if pair.same_logic else label("; their logic differs, so a takeover is a restart")
+    yield "pair", label("active: {}, standby: {}", *names) + restarts
+    if pair.problem:
+        yield "problem", translate(pair.problem, label.language)
+    for url, trouble in pair.members.items():
+        missing = label("{} MISSING: {}", url, translate(trouble, label.language))
+        yield "etcd", missing if trouble else label("{} answers", url)
+
+
 def _health(status: ScanStatus, label: Labels) -> Iterator[tuple[str, str]]:
     language = label.language
     counts = status.number, status.period_ms, status.overruns
@@ -148,6 +170,10 @@ def _health(status: ScanStatus, label: Labels) -> Iterator[tuple[str, str]]:
             last = translate(device.last_error, language)
             state += label(", {} errors (last: {})", device.errors, last)
         yield "device", f"{device.name} ({device.protocol} {device.address}) {state}"
+
+
+def _gateways(status: ScanStatus, label: Labels) -> Iterator[tuple[str, str]]:
+    language = label.language
     for name, url in status.gateways.items():
         yield "gateway", f"{name} {url}"
     for name, cause in status.failed_gateways.items():

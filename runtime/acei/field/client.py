@@ -20,11 +20,11 @@ STOP_LIMIT_S = 3.0
 
 
 class Field:
-    def __init__(self, io_map: IoMap) -> None:
+    def __init__(self, io_map: IoMap, fence: WriteFence | None = None) -> None:
         self.alarms = io_map.alarms
         self.analogues = io_map.analogues
         self._images = {name: DeviceImage(device) for name, device in io_map.devices.items()}
-        self.fence = WriteFence()  # every write passes it
+        self.fence = fence or WriteFence()  # every write passes it
         self._period_s = io_map.scan_ms / 1000
         self._pollers = [Poller(self._units(each), self._period_s) for each in io_map.endpoints]
         images = self._images.values()
@@ -43,6 +43,16 @@ class Field:
         for poller in ready:
             poller.poll_again()
         await _polled(ready)
+
+    async def take_over(self, limit_s: float) -> None:
+        """Start on the outputs that another node left, and write nothing until a scan ends."""
+        self._tasks = [asyncio.create_task(each.run(inheriting=True)) for each in self._pollers]
+        await _polled(self._pollers, limit_s)
+
+    def on_wire(self) -> list[str]:
+        """The outputs that were read back as on, from devices that the last latch found online."""
+        online = [image for image in self._images.values() if image.online]
+        return [tag for image in online for tag, is_on in image.on_wire().items() if is_on]
 
     def latch(self, next_scan_s: float | None = None) -> Latched:
         """What has changed since the last latch. The first gives everything.
@@ -72,10 +82,21 @@ class Field:
             poller.stop()
         if self._tasks:
             await asyncio.wait(self._tasks, timeout=STOP_LIMIT_S)
-            for task in self._tasks:
-                task.cancel()
-            await asyncio.wait(self._tasks, timeout=STOP_LIMIT_S)
+            await asyncio.wait(self.abandon(), timeout=STOP_LIMIT_S)
         return [name for poller in self._pollers for name in poller.unconfirmed]
+
+    def recall_writes(self) -> None:
+        """The fence has closed, so the kernel must not go on resending what passed it."""
+        for poller in self._pollers:
+            for unit in poller.units:
+                unit.recall()
+
+    def abandon(self) -> list[asyncio.Task[None]]:
+        """Close, and leave the outputs as they are. Returns the tasks that are closing."""
+        self._stopped = True
+        for task in self._tasks:
+            task.cancel()
+        return self._tasks
 
     def devices(self) -> tuple[DeviceStatus, ...]:
         now_s = monotonic()
@@ -88,12 +109,13 @@ class Field:
 
     def _units(self, devices: Sequence[Device]) -> list[Unit]:
         drivers = make_drivers(devices, self._period_s, self.fence)
-        return list(map(Unit, (self._images[device.name] for device in devices), drivers))
+        images = [self._images[device.name] for device in devices]
+        return [Unit(*each, self.fence) for each in zip(images, drivers, strict=True)]
 
 
-async def _polled(pollers: Sequence[Poller]) -> None:
+async def _polled(pollers: Sequence[Poller], limit_s: float = FIRST_POLL_LIMIT_S) -> None:
     """A device that takes longer than the limit is offline until it answers."""
     with contextlib.suppress(TimeoutError):
-        async with asyncio.timeout(FIRST_POLL_LIMIT_S):
+        async with asyncio.timeout(limit_s):
             for poller in pollers:
                 await poller.polled.wait()

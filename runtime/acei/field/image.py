@@ -90,6 +90,16 @@ class DeviceImage:
         self._scanned_s = latched_s
         self._permitted = self.online and not self._interrupted
 
+    def on_wire(self) -> dict[str, bool]:
+        """Each output as the last poll read it back. Nothing, if that poll was not whole."""
+        read_backs = self._read_backs.items() if self._polled else ()
+        return {tag: bool(contact(self._cells, address)) for tag, address in read_backs}
+
+    @property
+    def settled(self) -> bool:
+        """Whether it has been polled for long enough that no first debounce is running."""
+        return self._polled and all(reader.known for reader in self._unsettled)
+
     def withdraw(self) -> None:
         """Permit no output until another scan has completed."""
         self._scanned_s = -math.inf

@@ -19,6 +19,7 @@ SAFE_WRITE_ATTEMPTS = 2
 # keeps it for its last 2 ms.
 READ_MARGIN_S = 0.004
 RECENT_READS = 20
+_INHERITING_EVERY_S = 0.01
 
 
 class Poller:
@@ -54,17 +55,32 @@ class Poller:
         self._withdraw()
         self._scanned.set()
 
-    async def run(self) -> None:
+    async def run(self, *, inheriting: bool = False) -> None:
         try:
-            for unit in self.units:
-                if await unit.write():
-                    await unit.read()
-            self.polled.set()
+            await (self._read_until_scanned() if inheriting else self._start_safe())
             while not self._stopping and await self._next_scan():
                 await self._cycle()
             await self._write_safe_outputs()
         finally:
             await self._close()
+
+    async def _start_safe(self) -> None:
+        for unit in self.units:
+            if await unit.write():
+                await unit.read()
+        self.polled.set()
+
+    async def _read_until_scanned(self) -> None:
+        """A device that fails gets a second try, and is then offline for the first scan."""
+        while not self._scanned.is_set():
+            for unit in self.units:
+                if unit.image.errors < 2 and not self._scanned.is_set():
+                    await unit.inherit()
+            if all(u.image.errors >= 2 or (u.image.settled and not u.failing) for u in self.units):
+                self.polled.set()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_INHERITING_EVERY_S):
+                    await self._scanned.wait()
 
     async def _next_scan(self) -> bool:
         last_scan_s = self._next_scan_s - self._period_s

@@ -1,11 +1,14 @@
 """A device on an endpoint: its writes and reads, and the failures that decide when it is tried."""
 
+import asyncio
 import logging
 import math
 from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
 from time import monotonic
 
 from acei.field.driver import Driver
+from acei.field.fence import FenceClosedError, WriteFence
 from acei.field.image import DeviceImage
 from acei.field.inputs import contact
 from acei.field.status import DeviceError
@@ -20,9 +23,12 @@ log = logging.getLogger(__name__)
 
 
 class Unit:
-    def __init__(self, image: DeviceImage, driver: Driver) -> None:
+    def __init__(self, image: DeviceImage, driver: Driver, fence: WriteFence) -> None:
         self.image = image
         self.driver = driver
+        self._fence = fence
+        self._inherited = False  # its outputs are as another node left them
+        self._writing: asyncio.Timeout | None = None
         self.failing = False
         self.writable = True  # its last write succeeded, even if its reads fail
         self.retry_s = -math.inf
@@ -44,14 +50,34 @@ class Unit:
         watchdog_s = image.device.watchdog_ms / 1000 if image.device.guarded else math.inf
         return min(image.sampled_s + image.stale_s, self._written_s + watchdog_s)
 
+    async def inherit(self) -> None:
+        """Read it as another node left it, and write nothing."""
+        if not (self._fence.is_open and await self._attempt(self.driver.connect)):
+            return
+        await self.read()
+        image, on_wire = self.image, self.image.on_wire()
+        # The first scan may have come during the read, and has then relied on the one before.
+        dropped = any(on and not on_wire.get(tag) for tag, on in self._sent.items())
+        if dropped and image.scanning(monotonic()):
+            image.tripped(monotonic())
+        self._sent = image.written = on_wire
+        self._inherited = True
+
     async def write(self) -> bool:
-        if not await self._attempt(self._prepare):
+        """A device is read only after this succeeds, since a read may feed its watchdog."""
+        if not self._fence.is_open:
+            return False
+        if not await self._attempt(partial(self._recallable, self._prepare)):
             self.writable = False
             return False
         # A failed look must not hold up a change, which may put a signal to danger.
         if self.failing and not await self._attempt(self._look_at_outputs) and not self.outdated:
             return False
-        self.writable = await self._attempt(self._write)
+        # Its watchdog may have tripped since the takeover read it.
+        inherited, self._inherited = self._inherited, False
+        if inherited and not await self._attempt(self._look_at_outputs):
+            return False
+        self.writable = await self._attempt(partial(self._recallable, self._write))
         return self.writable
 
     async def read(self) -> None:
@@ -61,6 +87,20 @@ class Unit:
             if self._good_cycles == CYCLES_TO_FORGIVE and self._failures:
                 self._failures = 0
                 log.info("device %s answers again", self.image.device.name)
+
+    def recall(self) -> None:
+        """Give up a write that is unanswered. That resets its connection, so it is not resent."""
+        if self._writing and not self._writing.expired():
+            self._writing.reschedule(0)
+
+    async def _recallable(self, exchange: Callable[[], Awaitable[None]]) -> None:
+        try:
+            async with asyncio.timeout(None) as self._writing:
+                await exchange()
+        except TimeoutError:
+            raise DeviceError("no reply before this node's term ran out") from None
+        finally:
+            self._writing = None
 
     async def _prepare(self) -> None:
         if await self.driver.prepare(suspect=self.failing or self.image.mismatched):
@@ -100,6 +140,8 @@ class Unit:
     async def _attempt(self, exchange: Callable[[], Awaitable[None]]) -> bool:
         try:
             await exchange()
+        except FenceClosedError:
+            return False
         except Exception as error:  # whatever a library raises, it is this device's failure
             self._fail(str(error) if isinstance(error, DeviceError) else repr(error))
             return False

@@ -36,6 +36,7 @@ class FeedHub:
         self.instructor = instructor
         self.alarm_backlog: int | None = None
         self.alarm_path_fault: str | None = None
+        self.opcua_server: tuple[str, str] | None = None
         self.journal_id = snapshot.journal_id
         self.last_alarm_event = snapshot.last_alarm_event
         self.alarms = dict(snapshot.alarms)
@@ -110,18 +111,24 @@ class FeedHub:
     def lose_scan(self) -> None:
         """Give every tag bad quality. Call it again as the heartbeat while the scan is silent."""
         devices = tuple(replace(device, online=False) for device in self.status.devices)
-        self.follow(Update({}, {}, (), replace(self.status, alive=False, devices=devices)))
+        pair = self.status.pair and replace(self.status.pair, role="unknown", active="", standby="")
+        status = replace(self.status, alive=False, devices=devices, pair=pair)
+        self.follow(Update({}, {}, (), status))
 
     def regain_scan(self, snapshot: Snapshot) -> None:
         """Catch up in one update, with the last event of each alarm that changed meanwhile."""
         if snapshot.journal_id != self.journal_id:
             self.journal_id, self.last_alarm_event = snapshot.journal_id, 0
         everything, now = snapshot.everything, utc_now()
+        events = [e for e in everything.alarm_events if e.number > self.last_alarm_event]
+        if everything.status.pair:  # it may have taken alarms from the other node, with no event
+            self.alarms |= {id_: a for id_, a in snapshot.alarms.items() if id_ in self.alarms}
+            self.last_alarm_event = snapshot.last_alarm_event
         self.follow(
             Update(
                 {tag: replace(sample, time=now) for tag, sample in everything.tags.items()},
                 {tag: replace(sample, time=now) for tag, sample in everything.analogues.items()},
-                [e for e in everything.alarm_events if e.number > self.last_alarm_event],
+                events,
                 everything.status,
             )
         )

@@ -73,7 +73,10 @@ class Gateways:
     def report(self) -> None:
         complete = {*self._urls, *self._failures} == set(self._site.gateways)
         with suppress(OSError):
-            report = GatewayReport(self._urls, self._failures, complete, self._hub.alarm_path_fault)
+            hub = self._hub
+            report = GatewayReport(
+                self._urls, self._failures, complete, hub.alarm_path_fault, hub.opcua_server
+            )
             self._reports.write(REPORT.dump_json(report) + b"\n")
 
     def _note_failure(self, name: str, error: Exception) -> None:
@@ -104,7 +107,7 @@ async def _host(brief: Brief, interlocking: Interlocking, site: Site, reports: B
         hub.lose_scan()
         await asyncio.sleep(_FAREWELL_S)
         # A new runtime in the folder brings the hub back to life, and needs these ports.
-        hub.subscribe(lambda update: stop.set() if update.status.alive else None)
+        hub.subscribe(lambda _: stop.set() if hub.status.alive or hub.status.stands_by else None)
         with suppress(TimeoutError):
             await asyncio.wait_for(stop.wait(), LINGER_S)
         for task in tasks:

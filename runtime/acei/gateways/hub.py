@@ -25,6 +25,8 @@ class Hub(Protocol):
     alarm_backlog: int | None
     # Why alarms do not reach the neighbour: empty if they do, None if that is not known yet.
     alarm_path_fault: str | None
+    # The OPC UA gateway sets its URI and URL, for the other node of a pair to list.
+    opcua_server: tuple[str, str] | None
 
     @property
     def interlocking(self) -> Interlocking: ...

@@ -39,7 +39,8 @@ class LiveHub(FeedHub):
         """Follow the feed, and take it up again whenever it breaks."""
         while True:
             with suppress(OSError, ValueError):
-                await self._listen_once()
+                while await self._listen_once():
+                    pass
             await asyncio.sleep(_RECONNECT_S)
 
     async def watch(self) -> None:
@@ -55,23 +56,26 @@ class LiveHub(FeedHub):
                 self.lose_scan()
             suspected = silent
 
-    async def _listen_once(self) -> None:
+    async def _listen_once(self) -> bool:
+        """Returns whether to subscribe again at once."""
         async with calling(self.state_dir, Call("subscribe")) as (reply, reader):
             if not reply.snapshot or reply.snapshot.logic != self.interlocking.program.digest:
-                return
+                return False
             self._heard_s = time.monotonic()
             self.regain_scan(reply.snapshot)
             while line := await reader.readline():
                 update = UPDATE.validate_json(line)
                 if update.status.alive and not self.status.alive:
-                    return  # to get every tag's quality back from a new snapshot
+                    return True  # to get every tag's quality back from a new snapshot
                 self._heard_s = time.monotonic()
                 self.follow(update)
             self.lose_scan()
+        return False
 
     def _require_scan(self) -> None:
         if not self.status.alive:
-            raise ConnectionError("the scan is not running")
+            pair = self.status.pair
+            raise ConnectionError((pair and pair.refusal) or "the scan is not running")
 
 
 @asynccontextmanager

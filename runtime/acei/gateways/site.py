@@ -20,6 +20,7 @@ from acei.gateways.opcua.settings import OpcUaSettings
 from acei.gateways.panel.settings import PanelSettings
 from acei.gateways.private_files import read_private_document
 from acei.gateways.users import read_users
+from acei.standby.settings import StandbySettings
 
 GATEWAYS = ("opcua", "modbus", "mqtt", "panel", "metrics")
 _URL_OR_PORT = re.compile(r"/|^[^:]+:[0-9]+$")
@@ -47,6 +48,7 @@ class Site(FileModel):
     mqtt: MqttSettings | None = None
     panel: PanelSettings | None = None
     metrics: MetricsSettings | None = None
+    standby: StandbySettings | None = Field(None, description="Makes this one node of a pair")
     _path: Path = PrivateAttr(Path("site.yaml"))
     _warnings: tuple[Problem, ...] = PrivateAttr(())
     _latest: _Reading = PrivateAttr(default_factory=_Reading)
@@ -57,7 +59,7 @@ class Site(FileModel):
         if not isinstance(data, dict):
             return data
         return {
-            key: {} if value is None and key in GATEWAYS else value
+            key: {} if value is None and key in (*GATEWAYS, "standby") else value
             for key, value in data.items()
             if value is not None or key not in ("format", "users")
         }

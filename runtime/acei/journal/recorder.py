@@ -101,6 +101,12 @@ class Recorder(WriteBehind):
     ) -> None:
         self._add(time or utc_now(), "system", subject, what, True, detail=detail)
 
+    def adopt(self, journal_id: str) -> None:
+        """From now on, alarm events are numbered as in that journal. Their texts stay as events."""
+        self.journal_id = self._waiting.journal_id = journal_id
+        self._waiting.alarm_events = []
+        self.write_soon()
+
     def record_counters(self, counters: Mapping[str, int]) -> None:
         self._waiting.counters |= counters
 
@@ -131,7 +137,9 @@ class Recorder(WriteBehind):
             later = self._waiting
             later.events[:0] = batch.events
             later.scans[:0] = batch.scans
-            later.alarm_events[:0] = batch.alarm_events
+            if not later.journal_id:
+                later.journal_id = batch.journal_id
+                later.alarm_events[:0] = batch.alarm_events
             later.counters = batch.counters | later.counters
             raise
 

@@ -10,6 +10,9 @@ JOURNAL_FAILED = "station.journal_failed"
 STATE_NOT_SAVED = "station.state_not_saved"
 GATEWAY_FAILED = "station.gateway_failed"
 ALARM_PATH_BROKEN = "station.alarm_path_broken"
+STANDBY_MISSING = "station.standby_missing"
+MEMBER_MISSING = "station.member_missing"
+WORKING_ALONE = "station.working_alone"
 
 RUNTIME_ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
     "station": {
@@ -39,12 +42,42 @@ RUNTIME_ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
         ),
     }
 }
+# Only a node of a pair has these.
+PAIR_ALARM_KINDS: dict[str, dict[str, AlarmKind]] = {
+    "station": {
+        "standby_missing": AlarmKind(
+            "major",
+            "No standby node is ready to take over",
+            "Nessun nodo di riserva è pronto a subentrare",
+            release=2,
+        ),
+        "member_missing": AlarmKind(
+            "major",
+            "A member of etcd does not answer",
+            "Un membro di etcd non risponde",
+            release=2,
+        ),
+        "working_alone": AlarmKind(
+            "critical",
+            "This node works without etcd: keep the other one switched off",
+            "Questo nodo lavora senza etcd: tenere spento l'altro",
+            release=2,
+        ),
+    }
+}
 
 
 def every_alarm(interlocking: Interlocking, field_alarms: Iterable[AlarmSpec]) -> list[AlarmSpec]:
     """The alarms of a running station: the logic's, the runtime's and those of its I/O map."""
-    runtime = [
+    return [*interlocking.alarms.values(), *_specs(RUNTIME_ALARM_KINDS), *field_alarms]
+
+
+def pair_alarms() -> list[AlarmSpec]:
+    return _specs(PAIR_ALARM_KINDS)
+
+
+def _specs(kinds: dict[str, dict[str, AlarmKind]]) -> list[AlarmSpec]:
+    return [
         AlarmSpec(f"station.{cause}", kind.severity, "station", "", kind.text_en, kind.text_it)
-        for cause, kind in RUNTIME_ALARM_KINDS["station"].items()
+        for cause, kind in kinds["station"].items()
     ]
-    return [*interlocking.alarms.values(), *runtime, *field_alarms]

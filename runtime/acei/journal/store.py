@@ -25,6 +25,7 @@ class Batch:
     scans: list[ScanRecord] = field(default_factory=list)
     alarm_events: list[AlarmEvent] = field(default_factory=list)
     counters: dict[str, int] = field(default_factory=dict)
+    journal_id: str = ""  # if it changes, which starts the alarm events afresh
 
 
 class JournalStore:
@@ -82,6 +83,10 @@ class JournalStore:
         insert(
             "REPLACE INTO scans VALUES (?, ?, ?, ?, ?, ?, ?)", map(database.scan_row, batch.scans)
         )
+        if batch.journal_id:
+            connection.execute("UPDATE journal SET id = ?", (batch.journal_id,))
+            connection.execute("DELETE FROM alarm_events")
+            connection.execute("DELETE FROM last_alarm_events")
         insert("REPLACE INTO counters VALUES (?, ?)", batch.counters.items())
         for event in batch.alarm_events:
             record = ALARM_EVENT.dump_json(event).decode()

@@ -14,6 +14,7 @@ SUBJECTS = {
     "alarm path": "riporto allarmi",
     "gateway {name}": "gateway {name}",
     "device {name}": "dispositivo {name}",
+    "node {name}": "nodo {name}",
 }
 
 SENTENCES = {

@@ -48,6 +48,19 @@ LABELS = {
     "gateway": "gateway",
     "{} FAILED: {}": "{} GUASTO: {}",
     "mqtt ALARM PATH BROKEN: {}": "mqtt RIPORTO ALLARMI INTERROTTO: {}",
+    "node": "nodo",
+    "standby": "di riserva",
+    "waiting": "in attesa",
+    "alone": "da solo",
+    "pair": "coppia",
+    "active: {}, standby: {}": "attivo: {}, riserva: {}",
+    "NONE": "NESSUNO",
+    "; their logic differs, so a takeover is a restart": (
+        "; hanno logiche diverse, quindi il subentro è un riavvio"
+    ),
+    "problem": "problema",
+    "{} answers": "{} risponde",
+    "{} MISSING: {}": "{} ASSENTE: {}",
     # log
     "input": "ingresso",
     "output": "uscita",

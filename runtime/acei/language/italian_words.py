@@ -51,6 +51,7 @@ VALUES = {
     "acknowledged": "riconosciuto",
     "started": "avviato",
     "stopped": "arrestato",
+    "active": "attivo",
     "stalled": "bloccato",
     "resumed": "ripreso",
     "died": "interrotto",

@@ -16,10 +16,12 @@ from acei.interlocking.commands import Answer
 from acei.journal.presentation import spell
 from acei.journal.recorder import LONGEST_DETAIL
 from acei.journal.records import Event
-from acei.journal.runtime_alarms import RUNTIME_ALARM_KINDS
+from acei.journal.runtime_alarms import PAIR_ALARM_KINDS, RUNTIME_ALARM_KINDS
+from acei.journal.runtime_duties import ALONE_DUTIES
 from acei.language import (
     italian_desk,
     italian_logic,
+    italian_pair,
     italian_plant,
     italian_runtime,
     italian_tags,
@@ -44,6 +46,7 @@ def sentences() -> Phrasebook:
 def italian_templates() -> dict[str, str]:
     """The Italian for every English template. Alarms and duties bring their own Italian."""
     groups = (*ALARM_KINDS.values(), *RUNTIME_ALARM_KINDS.values(), DEVICE_ALARMS)
+    groups += (PAIR_ALARM_KINDS["station"],)
     alarms = {
         kind.text_en.format("{text}") + english: kind.text_it.format("{text}") + italian
         for kinds in groups
@@ -52,10 +55,11 @@ def italian_templates() -> dict[str, str]:
     }
     duties = {
         f"{duty.rule}: {duty.text_en}": f"{duty.rule}: {duty.text_it}"
-        for duties in (*BY_COMMAND.values(), (PAST_AN_INDICATOR,))
+        for duties in (*BY_COMMAND.values(), (PAST_AN_INDICATOR,), ALONE_DUTIES)
         for duty in duties
     }
     around = italian_desk.SENTENCES | italian_runtime.SENTENCES | italian_plant.SENTENCES
+    around |= italian_pair.SENTENCES
     return italian_logic.SENTENCES | italian_tags.DESCRIPTIONS | around | alarms | duties
 
 

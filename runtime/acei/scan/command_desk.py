@@ -12,7 +12,7 @@ from acei.interlocking.definition import Interlocking
 from acei.journal.alarms import AlarmModel
 from acei.journal.recorder import Recorder
 from acei.journal.records import storable, utc_now
-from acei.journal.write_behind import WriteBehind
+from acei.scan.retained import StateWriter
 
 MOST_WAITING_COMMANDS = 32
 COMMAND_LIFE_S = 5  # a command that has not reached the logic by then never will
@@ -38,14 +38,14 @@ class CommandDesk:
         interlocking: Interlocking,
         alarms: AlarmModel,
         journal: Recorder,
-        retained: WriteBehind,
+        retained: StateWriter,
     ) -> None:
         self._interlocking = interlocking
         self._alarms = alarms
         self._journal = journal
         self._retained = retained
         self._queue: deque[WaitingCommand] = deque()
-        self._closed = False
+        self._closed = ""  # why
 
     @property
     def waiting(self) -> int:
@@ -60,6 +60,9 @@ class CommandDesk:
         except CommandError as error:
             answer = Answer(False, request.text, (str(error),))
             self._journal.record_command(request, answer, utc_now())
+        return await self._confirmed(request, answer)
+
+    async def _confirmed(self, request: Request, answer: Answer) -> Answer:
         saved = await asyncio.gather(
             self._journal.on_disk(self._journal.write_soon(), DISK_WAIT_S),
             self._retained.on_disk(self._retained.ticket, DISK_WAIT_S),
@@ -79,10 +82,10 @@ class CommandDesk:
             command.answer.set_exception(CommandError(_TOO_LATE))
         return None
 
-    def close(self) -> None:
-        self._closed = True
+    def close(self, cause: str = "the station is stopping") -> None:
+        self._closed = cause
         while command := self.next_command():
-            command.answer.set_exception(CommandError("the station is stopping"))
+            command.answer.set_exception(CommandError(cause))
 
     async def _carry_out(self, request: Request, expires_s: float) -> Answer:
         if time.monotonic() > expires_s:
@@ -90,6 +93,7 @@ class CommandDesk:
         # The hint for a misspelt name is slow to find, so any other spelling goes to a thread.
         if name := acknowledged_alarm(request.text):
             alarm, now = await asyncio.to_thread(self._alarms.find, name), utc_now()
+            self._require_open()
             self._alarms.acknowledge(
                 alarm, request.user or request.source, now, request.reason or ""
             )
@@ -109,8 +113,7 @@ class CommandDesk:
             ticket = self._journal.record_sealed_request(command.text, request)
             if not await self._journal.on_disk(ticket, DISK_WAIT_S):
                 raise CommandError(f"a sealed key must be recorded first, and {self._trouble()}")
-        if self._closed:
-            raise CommandError("the station is stopping")
+        self._require_open()
         # There is always room to put a signal to danger.
         places = MOST_WAITING_COMMANDS * (2 if command.text.startswith("stop ") else 1)
         if len(self._queue) >= places:
@@ -124,6 +127,10 @@ class CommandDesk:
         # place just below the scan. So it goes first, and they are found only once.
         await self._journal.on_disk(self._journal.write_soon(), _WORDING_WAIT_S)
         return await asyncio.to_thread(waiting.refusal)
+
+    def _require_open(self) -> None:
+        if self._closed:
+            raise CommandError(self._closed)
 
     def _trouble(self) -> str:
         cause = self._journal.trouble or self._retained.trouble or "it is too slow"

@@ -26,13 +26,14 @@ from acei.scan.messages import Snapshot, Update
 SOCKET_FILE = "control.sock"
 FORMAT = 1
 REPLY_TIMEOUT_S = 5
+_PAIR_TIMEOUT_S = 30
 _LONGEST_REPLY_BYTES = 256_000_000
 _LONGEST_TEXT = 2000  # above the desk's limits, so that it is the desk that refuses
 
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    method: Literal["command", "why", "snapshot", "subscribe"]
+    method: Literal["command", "why", "snapshot", "subscribe", "switchover", "alone"]
     request: Request | None = None
     given_at_s: float = 0  # the monotonic clock is the same in every process
     tag: str = ""
@@ -112,6 +113,13 @@ async def send_command(state_dir: Path, request: Request, expires_s: float = mat
             return reply.answer
     except NoAnswerError as error:
         raise NoAnswerError(f"{error}; see whether the command was carried out") from None
+
+
+async def ask_pair(state_dir: Path, method: Literal["switchover", "alone"], why: Request) -> Answer:
+    call = Call(method, replace(why, reason=why.reason and storable(why.reason, _LONGEST_TEXT)))
+    async with calling(state_dir, call, _PAIR_TIMEOUT_S) as (reply, _):
+        assert reply.answer
+        return reply.answer
 
 
 async def ask_why(state_dir: Path, tag: str) -> Cause:

@@ -65,6 +65,10 @@ class _Server:
             elif not writer.is_closing():
                 writer.write(line)
 
+    def dismiss_subscribers(self) -> None:
+        for writer in self.subscribers:
+            writer.close()
+
     async def _answer(self, line: bytes, writer: asyncio.StreamWriter) -> None:
         try:
             call = CALL.validate_json(line)
@@ -75,7 +79,9 @@ class _Server:
         elif len(self.clients) > MOST_CLIENTS:
             reply = Reply(error="the station has too many clients; try again")
         elif call.method == "command" and call.request:
-            reply = Reply(answer=await self._core.desk.give(call.request, call.given_at_s))
+            reply = Reply(answer=await self._core.give(call.request, call.given_at_s))
+        elif call.method in ("switchover", "alone") and call.request:
+            reply = Reply(answer=await self._core.change_role(call.method, call.request))
         else:
             # These take milliseconds, so they take turns in the time between scans.
             async with self._turn:
@@ -92,6 +98,8 @@ class _Server:
                 return Reply(cause=await self._core.why(call.tag))
             except UnknownTagError as error:
                 return Reply(unknown_tag=str(error))
+            except ConnectionError as error:
+                return Reply(error=str(error))
         if call.method == "subscribe" and len(self.subscribers) >= MOST_SUBSCRIBERS:
             return Reply(error="the station has too many subscribers")
         return Reply(snapshot=self._core.feed.snapshot(self._core.status()))
@@ -110,13 +118,13 @@ async def serve_control(
             os.chmod(path, 0o600)  # before it listens
         server = await asyncio.start_unix_server(control.serve, sock=listener)
         core.feed.listeners.append(control.forward)
+        core.feed.after_adopting = control.dismiss_subscribers
         try:
             yield
         finally:
             server.close()
             (state_dir / SOCKET_FILE).unlink(missing_ok=True)
-            for writer in control.subscribers:
-                writer.close()
+            control.dismiss_subscribers()
             # A command that was carried out still gets its answer.
             if serving := [task for task in control.clients.values() if task]:
                 await asyncio.wait(serving, timeout=1)

@@ -7,14 +7,16 @@ benchmarks give it a virtual clock and a simulated plant.
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Callable, Iterable, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager, closing
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, closing
 from copy import copy
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from acei.field.status import DeviceStatus, Latched
 from acei.interlocking.alarms import AlarmSpec
+from acei.interlocking.commands import Answer, Request
 from acei.interlocking.definition import STATE_SECURED, Interlocking
 from acei.interlocking.engine import Engine, ScanResult
 from acei.journal.alarms import AlarmModel
@@ -36,7 +38,7 @@ from acei.scan.meanings import Meanings
 from acei.scan.messages import GatewayReport, Sample, ScanStatus
 from acei.scan.output_gate import OutputGate
 from acei.scan.realtime import keeping_what_it_makes
-from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter, StateFile, StateStore
+from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter, StateFile, StateWriter
 from acei.scan.start_report import report_start
 from acei.scan.state_folder import Inheritance, take_folder
 from acei.scan.timing import Schedule
@@ -53,7 +55,7 @@ class Core:
     def __init__(
         self,
         interlocking: Interlocking,
-        state_store: StateStore,
+        retained: StateWriter,
         inheritance: Inheritance,
         store: JournalStore,
         write_outputs: Callable[[dict[str, bool]], None],
@@ -69,15 +71,13 @@ class Core:
             words_later=True,
         )
         self.journal = Recorder(store, position)
-        self.retained = RetainedWriter(state_store)
-        self.gate = OutputGate(interlocking, write_outputs)
+        self.retained = retained
         specs = every_alarm(interlocking, field_alarms)
         self.alarms = AlarmModel(specs, position.alarms, position.alarm_event, self._on_alarm)
         self.desk = CommandDesk(interlocking, self.alarms, self.journal, self.retained)
         self.feed = Feed(
             interlocking, position.journal_id, self.alarms.alarms, position.alarm_event
         )
-        self.schedule = Schedule(interlocking.station.scan_ms)
         self.devices: Callable[[], tuple[DeviceStatus, ...]] = tuple
         self.gateways = GatewayReport()
         self.helpers: list[asyncio.Task[None]] = []  # if one of them fails, so does the scan
@@ -86,16 +86,30 @@ class Core:
             name: "indication" if tag.role == "counter" else tag.role
             for name, tag in interlocking.tags.items()
         }
-        self._field = {tag.name: _BAD for tag in interlocking.tags_with("input")}
-        self._latched: dict[str, Reading] = {}
         self._meanings = Meanings(
             interlocking.station, interlocking.routes, interlocking.exit_zones
         )
         interlocking.command("stop all")  # so that no scan has to index the commands
+        self._begin_run(write_outputs, unsaved=inheritance.migration is not None)
+
+    def _begin_run(self, write: Callable[[dict[str, bool]], None], *, unsaved: bool) -> None:
+        """What lasts from a first scan to a stop. A node of a pair has many such runs."""
+        self.gate = OutputGate(self.interlocking, write)
+        self.schedule = Schedule(self.interlocking.station.scan_ms)
+        self._field = {tag.name: _BAD for tag in self.interlocking.tags_with("input")}
+        self._latched: dict[str, Reading] = {}
         self._secured = True  # as the logic last heard it
-        self._unsaved = inheritance.migration is not None
+        self._unsaved = unsaved
         self._now_ms, self._scanned_at = 0, utc_now()
         self._started = self._stalled = self._stopped = False
+
+    def report_start(self, inheritance: Inheritance) -> None:
+        self.feed.notices = report_start(self.journal, self.interlocking, inheritance)
+
+    def check_helpers(self) -> None:
+        for helper in self.helpers:
+            if helper.done():
+                helper.result()
 
     def scan(self, now_ms: int, field: Latched, *, stalled: bool = False) -> None:
         """Run one scan on what has changed in the field.
@@ -103,9 +117,7 @@ class Core:
         While `stalled`, the outputs are safe and no input is believed, since trains may have
         moved unseen. The logic then drops its signals as for any loss of the field.
         """
-        for helper in self.helpers:
-            if helper.done():
-                helper.result()
+        self.check_helpers()
         self._now_ms, time, journal = now_ms, utc_now(), self.journal
         if stalled and not self._stalled:
             journal.record_system("scan", "stalled", time=self._scanned_at)
@@ -139,6 +151,12 @@ class Core:
         if heartbeat := self.feed.heartbeat_due:
             self.journal.flush()
         self.feed.publish(self.journal.attempted, self.status, always=heartbeat)
+
+    async def give(self, request: Request, given_at_s: float) -> Answer:
+        return await self.desk.give(request, given_at_s)
+
+    async def change_role(self, method: str, request: Request) -> Answer:
+        return Answer(False, request.text, ("this station has no `standby` in its site file",))
 
     async def why(self, tag: str) -> Cause:
         """Explain from a copy and in a thread, since it can take longer than a period."""
@@ -279,26 +297,39 @@ class Core:
         )
 
 
-@asynccontextmanager
-async def open_core(
+AnyCore = TypeVar("AnyCore", bound=Core)
+
+
+def open_core(
     interlocking: Interlocking,
     state_dir: Path,
     write_outputs: Callable[[dict[str, bool]], None],
     *,
     field_alarms: Iterable[AlarmSpec] = (),
     journal_mb: float = DEFAULT_JOURNAL_MB,
-) -> AsyncIterator[Core]:
+) -> AbstractAsyncContextManager[Core]:
     """A station on its state folder. However the block ends, the outputs end safe."""
+    make = partial(Core, interlocking, write_outputs=write_outputs, field_alarms=field_alarms)
+    return on_folder(make, interlocking, state_dir, journal_mb)
+
+
+@asynccontextmanager
+async def on_folder(
+    make: Callable[[StateWriter, Inheritance, JournalStore], AnyCore],
+    interlocking: Interlocking,
+    state_dir: Path,
+    journal_mb: float,
+) -> AsyncIterator[AnyCore]:
     async with AsyncExitStack() as stack:
         inheritance = stack.enter_context(take_folder(state_dir, interlocking))
         journal_id = inheritance.position.journal_id
         store = JournalStore(state_dir, journal_id, interlocking, int(journal_mb * 1e6))
         stack.enter_context(closing(store))
-        state_file = StateFile(state_dir / RETAINED_FILE)
-        core = Core(interlocking, state_file, inheritance, store, write_outputs, field_alarms)
-        for writer in (core.journal, core.retained):
+        retained = RetainedWriter(StateFile(state_dir / RETAINED_FILE))
+        core = make(retained, inheritance, store)
+        for writer in (core.journal, retained):
             core.helpers.append(await stack.enter_async_context(writer.running()))
         await stack.enter_async_context(seen_running(state_dir, core.journal))
         stack.callback(core.stop, "the runtime ended")
-        core.feed.notices = report_start(core.journal, interlocking, inheritance)
+        core.report_start(inheritance)
         yield core

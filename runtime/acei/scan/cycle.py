@@ -4,7 +4,7 @@ import asyncio
 import logging
 import signal
 import time
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,6 +12,7 @@ from pathlib import Path
 
 from acei.field.client import Field
 from acei.field.io_map import IoMap
+from acei.field.status import Latched
 from acei.interlocking.definition import Interlocking
 from acei.journal.runtime_alarms import ALARM_PATH_BROKEN, GATEWAY_FAILED
 from acei.scan import realtime
@@ -54,18 +55,11 @@ class Cycle:
     def _deadline_s(self) -> float:
         return self._origin_s + self._core.schedule.deadline_ms / 1000
 
-    def stop_on_signals(self) -> None:
-        under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
-        for number in (signal.SIGTERM, signal.SIGINT, *([] if under_nohup else [signal.SIGHUP])):
-            asyncio.get_running_loop().add_signal_handler(
-                number, setattr, self, "stop_cause", f"received {number.name}"
-            )
-
     def scan(self) -> None:
         core, began_s = self._core, time.monotonic()
         now_ms = (began_s - self._origin_s) * 1000
         stalled = core.schedule.begin(now_ms)
-        core.scan(int(now_ms), self._field.latch(self._deadline_s), stalled=stalled)
+        core.scan(int(now_ms), self._latch(), stalled=stalled)
         self._field.write({})  # only a completed scan refreshes the outputs
         core.schedule.scan_ms.add((time.monotonic() - began_s) * 1000)
         if not stalled:
@@ -93,6 +87,9 @@ class Cycle:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._scanned.wait(), 1)
 
+    def _latch(self) -> Latched:
+        return self._field.latch(self._deadline_s)
+
     def _note_clock_step(self) -> None:
         """No timer follows the wall clock, but whoever reads the journal must know of a step."""
         before_s, wall_s, after_s = time.monotonic(), time.time(), time.monotonic()
@@ -101,6 +98,12 @@ class Cycle:
             self._wall_offset_s += step_s
             if abs(step_s) >= _SMALLEST_CLOCK_STEP_S:
                 self._core.journal.record_system("clock", "stepped", f"by {step_s:+.1f} s")
+
+
+def on_stop_signals(stop: Callable[[str], None]) -> None:
+    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    for number in (signal.SIGTERM, signal.SIGINT, *([] if under_nohup else [signal.SIGHUP])):
+        asyncio.get_running_loop().add_signal_handler(number, stop, f"received {number.name}")
 
 
 async def run_station(interlocking: Interlocking, io_map: IoMap, options: RunOptions) -> bool:
@@ -119,9 +122,11 @@ async def run_station(interlocking: Interlocking, io_map: IoMap, options: RunOpt
         try:
             await field.start()
             cycle = Cycle(core, field, notifier)
-            cycle.stop_on_signals()
+            on_stop_signals(partial(setattr, cycle, "stop_cause"))
             cycle.first_scan()
-            serving = asyncio.create_task(_serve(core, cycle, options, notifier))
+            station = interlocking.station
+            doing = f"{station.name} is scanning every {station.scan_ms} ms"
+            serving = asyncio.create_task(serve(core, cycle.slack, options, notifier, doing))
             core.helpers.append(serving)
             await cycle.run()
             cause = cycle.stop_cause
@@ -133,25 +138,29 @@ async def run_station(interlocking: Interlocking, io_map: IoMap, options: RunOpt
         finally:
             core.stop(cause)
             notifier.send("STOPPING=1")
-            await _stop_field(core, field)
+            await stop_field(core, field)
             if serving:
                 serving.cancel()
                 await asyncio.wait([serving])
             log.info("stopped: %s", cause)
 
 
-async def _serve(core: Core, cycle: Cycle, options: RunOptions, notifier: Notifier) -> None:
+async def serve(
+    core: Core,
+    slack: Callable[[], Awaitable[None]],
+    options: RunOptions,
+    notifier: Notifier,
+    doing: str,
+) -> None:
     """Clients come once the first scan is recorded, so that none sees the last run's alarms."""
     await core.journal.on_disk(core.journal.write_soon(), DISK_WAIT_S)
     other_cpus = None if options.cpu is None else realtime.pin_to(options.cpu)
     if options.priority:
         realtime.take_priority(options.priority)
-    async with serve_control(core, options.state_dir, cycle.slack):
-        station = core.interlocking.station
-        running = f"{station.name} is scanning every {station.scan_ms} ms"
-        notifier.send("READY=1", f"STATUS={running}")
-        log.info("%s, with its state in %s", running, options.state_dir)
-        log.info("the start-up hold lasts %g s", station.timers.startup_hold_s)
+    async with serve_control(core, options.state_dir, slack):
+        notifier.send("READY=1", f"STATUS={doing}")
+        log.info("%s, with its state in %s", doing, options.state_dir)
+        log.info("the start-up hold lasts %g s", core.interlocking.station.timers.startup_hold_s)
         async with asyncio.TaskGroup() as tasks:
             if options.advice_command:
                 tasks.create_task(_take_advice(core, options.advice_command, other_cpus))
@@ -185,7 +194,7 @@ def _note_gateways(core: Core, report: GatewayReport) -> None:
     core.gateways = replace(report, alarm_path_fault=known if fault is None else fault)
 
 
-async def _stop_field(core: Core, field: Field) -> None:
+async def stop_field(core: Core, field: Field) -> None:
     for device in await field.stop():
         log.error("device %s did not confirm its safe outputs; its watchdog must act", device)
         core.journal.record_system(f"device {device}", "unconfirmed", "safe outputs at the stop")

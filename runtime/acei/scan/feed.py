@@ -3,6 +3,8 @@
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import datetime
 
 from acei.interlocking.definition import Interlocking
 from acei.journal.records import Alarm, AlarmEvent
@@ -26,6 +28,7 @@ class Feed:
         self.changed_tags: dict[str, Sample] = {}
         self.changed_analogues: dict[str, Sample] = {}
         self.listeners: list[Listener] = []
+        self.after_adopting: Callable[[], None] = lambda: None  # no update can tell of that
         self.notices: list[str] = []  # what the start could not carry over, and why
         self._interlocking = interlocking
         self._journal_id = journal_id
@@ -44,6 +47,24 @@ class Feed:
     def add_alarm_event(self, event: AlarmEvent, journal_ticket: int) -> None:
         due_s = time.monotonic() + _LONGEST_ALARM_WAIT_S
         self._waiting_events.append((event, journal_ticket, due_s))
+
+    def adopt(self, journal_id: str, alarms: Mapping[str, Alarm], last_alarm_event: int) -> None:
+        """Take the alarms as another node has them, where events do not lead there."""
+        self._journal_id, self._last_alarm_event = journal_id, last_alarm_event
+        self._alarms = {
+            id_: replace(alarms.get(id_, Alarm(alarm.spec)), spec=alarm.spec)
+            for id_, alarm in self._alarms.items()
+        }
+        self._latest_events.clear()
+        self._waiting_events.clear()
+        self.after_adopting()
+
+    def lose_quality(self, time: datetime) -> None:
+        for known, changed in (
+            (self._tags, self.changed_tags),
+            (self._analogues, self.changed_analogues),
+        ):
+            changed |= {name: Sample(s.value, False, time) for name, s in (known | changed).items()}
 
     def publish(
         self, journal_attempted: int, status: Callable[[], ScanStatus], *, always: bool = False

@@ -62,9 +62,13 @@ def load_retained(path: Path) -> RetainedState:
 
 def save_retained(path: Path, state: RetainedState) -> None:
     body = json.dumps({"format": FORMAT} | _STATE.dump_python(state)).encode()
+    replace_file(path, b"%s\n%s\n" % (body, _checksum(body)))
+
+
+def replace_file(path: Path, content: bytes) -> None:
     draft = path.with_suffix(".new")
     with draft.open("wb") as file:
-        file.write(b"%s\n%s\n" % (body, _checksum(body)))
+        file.write(content)
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)
@@ -89,6 +93,22 @@ class StateFile:
 
     def forget(self) -> None:
         _sync(self.path, _EMPTYING)
+
+
+class StateWriter(Protocol):
+    """What the scan needs of whatever secures its state. No call waits but `on_disk`."""
+
+    ticket: int
+
+    @property
+    def trouble(self) -> str: ...
+
+    @property
+    def all_secured(self) -> bool: ...
+
+    def save_soon(self, state: Callable[[], RetainedState]) -> None: ...
+
+    async def on_disk(self, ticket: int, timeout_s: float) -> bool: ...
 
 
 class RetainedWriter(WriteBehind):

@@ -49,6 +49,12 @@ class Link(ABC):
             stream.check()
             self._fence.check(expires_s)
 
+    def _send(self, request: Request, framed: bytes) -> None:
+        """A process that is frozen between the fence and the kernel sends late, so look again."""
+        if request.writes:
+            self._fence.check_open()
+        self._stream.send(framed)
+
 
 def silence(request: Request, timeout_s: float) -> SilenceError:
     return SilenceError(f"{request.purpose}: no reply in {timeout_s * 1000:.0f} ms")

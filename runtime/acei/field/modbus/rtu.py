@@ -79,7 +79,7 @@ class RtuLink(Link):
         self._owed[unit].sent(request)
         try:
             async with asyncio.timeout(timeout_s + on_wire_s):
-                stream.send(frame(unit, request.pdu))
+                self._send(request, frame(unit, request.pdu))
                 sender, reply = await self._reply(request)
                 while sender != unit or not request.answered_by(reply):  # it was a late one
                     sender, reply = await self._reply(request)

@@ -37,7 +37,7 @@ class TcpLink(Link):
         if stream.received:
             raise GarbledError("the device sent a reply that was not asked for")
         self._transaction = self._transaction % 0xFFFF + 1
-        stream.send(frame(self._transaction, unit, request.pdu))
+        self._send(request, frame(self._transaction, unit, request.pdu))
         transaction, protocol, length, sender = HEADER.unpack(await stream.take(HEADER.size))
         if protocol != 0 or not 2 <= length <= 254:
             raise GarbledError("the reply is not Modbus TCP")

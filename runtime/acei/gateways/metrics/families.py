@@ -10,6 +10,7 @@ from prometheus_client.registry import Collector
 from acei.gateways.hub import Hub
 from acei.interlocking.alarms import Severity
 from acei.journal.runtime_alarms import ALARM_PATH_BROKEN
+from acei.scan.messages import PairStatus, Role
 
 
 class StationCollector(Collector):
@@ -28,6 +29,8 @@ class StationCollector(Collector):
         if self._hub.alarm_backlog is not None:
             meaning = "Alarm events that the neighbour has not confirmed receiving"
             yield self._gauge("alarm_backlog", meaning, self._hub.alarm_backlog)
+        if status.pair:
+            yield from self._pair(status.pair)
         # What a stopped scan last said is left out, so that it is not graphed as current.
         if status.alive:
             meaning = "1 if the logic comes from a built file whose proof passed"
@@ -36,6 +39,17 @@ class StationCollector(Collector):
             yield from self._devices()
             yield from self._alarms()
             yield from self._gateways()
+
+    def _pair(self, pair: PairStatus) -> Iterator[Metric]:
+        roles = {role: float(role == pair.role) for role in get_args(Role)}
+        yield self._gauges("node_role", "1 for this node's role in the pair", "role", roles)
+        if pair.role == "unknown":
+            return
+        active = {pair.active: 1.0} if pair.active else {}
+        yield self._gauges("active_node", "1 for the node that is active", "node", active)
+        yield self._gauge("standby_ready", "1 while a node would take over", bool(pair.standby))
+        members = {url: float(not trouble) for url, trouble in pair.members.items()}
+        yield self._gauges("etcd_member_up", "1 while the member answers", "member", members)
 
     def _gateways(self) -> Iterator[Metric]:
         status = self._hub.status

@@ -7,6 +7,7 @@ from typing import Any
 
 from acei.gateways.hub import Hub
 from acei.journal.runtime_alarms import ALARM_PATH_BROKEN
+from acei.scan.messages import PairStatus, ScanStatus
 
 _SCAN_FIGURES = (
     *("number", "period_ms", "overruns"),
@@ -19,15 +20,12 @@ def health(hub: Hub) -> dict[str, Any]:
     """`status` is `failed` without a scan, `degraded` with a part of the station down, or `ok`."""
     scan, station = hub.status, hub.interlocking.station.name
     if not scan.alive:
-        return {"status": "failed", "problems": ["the scan is not running"], "station": station}
+        return _without_scan(scan, station)
     problems = [f"device {device.name} is offline" for device in scan.devices if not device.online]
     problems += [f"gateway {name} has failed" for name in scan.failed_gateways]
     if hub.alarms[ALARM_PATH_BROKEN].active:
         problems.append("the mqtt alarm path is broken")
-    return {
-        "status": "degraded" if problems else "ok",
-        "problems": problems,
-        "station": station,
+    return _verdict(scan.pair, problems, station) | {
         "proved": hub.interlocking.proved,
         "scan": {name: getattr(scan, name) for name in _SCAN_FIGURES},
         "devices": {
@@ -40,3 +38,27 @@ def health(hub: Hub) -> dict[str, Any]:
             "backlog": hub.alarm_backlog,
         },
     }
+
+
+def _without_scan(scan: ScanStatus, station: str) -> dict[str, Any]:
+    """A standby does not scan, and is none the worse for it."""
+    pair = scan.pair
+    if pair and pair.role == "standby":
+        problems = [f"gateway {name} has failed" for name in scan.failed_gateways]
+        return _verdict(pair, problems, station)
+    problem = (pair and pair.refusal) or "the scan is not running"
+    return {"status": "failed", "problems": [problem], "station": station} | _roles(pair)
+
+
+def _verdict(pair: PairStatus | None, problems: list[str], station: str) -> dict[str, Any]:
+    if pair and not pair.standby:
+        problems = [*problems, "no standby is ready"]
+    if pair and any(pair.members.values()):
+        problems = [*problems, "a member of etcd is missing"]
+    status = "degraded" if problems else "ok"
+    return {"status": status, "problems": problems, "station": station} | _roles(pair)
+
+
+def _roles(pair: PairStatus | None) -> dict[str, Any]:
+    parts = ("node", "role", "active", "standby")
+    return {"pair": {part: getattr(pair, part) for part in parts}} if pair else {}

@@ -11,7 +11,7 @@ from acei.field.status import DEVICE_ALARMS
 from acei.interlocking.alarms import ALARM_KINDS, AlarmKind, AlarmSpec
 from acei.interlocking.definition import Interlocking
 from acei.interlocking.tags import Tag, parse_tag
-from acei.journal.runtime_alarms import RUNTIME_ALARM_KINDS
+from acei.journal.runtime_alarms import PAIR_ALARM_KINDS, RUNTIME_ALARM_KINDS, pair_alarms
 
 Table = Literal["di", "ir"]
 DataType = Literal["bool", "uint16", "uint32", "float32"]
@@ -59,7 +59,7 @@ CHECKSUMS = {1: "server.map_checksum", 2: "server.map_checksum_2"}
 # Every kind of alarm, by the first and the last word of its id.
 EVERY_ALARM_KIND: dict[tuple[str, str], AlarmKind] = {
     (element, cause): kind
-    for table in (ALARM_KINDS, RUNTIME_ALARM_KINDS, {"device": DEVICE_ALARMS})
+    for table in (ALARM_KINDS, RUNTIME_ALARM_KINDS, PAIR_ALARM_KINDS, {"device": DEVICE_ALARMS})
     for element, kinds in table.items()
     for cause, kind in kinds.items()
 }
@@ -78,7 +78,7 @@ def items_in_order(
 ) -> list[Item]:
     """The order of allocation: release by release, so that an upgrade shifts nothing.
 
-    Within a release, what the I/O map brings is last.
+    Within a release, what the I/O map brings is last, but for what a standby brings.
     """
     tags = sorted(interlocking.tags.values(), key=lambda tag: tag.name.lower())
     items = [Item(t.name, _type_of(t), t.description, t.values, t.release) for t in tags]
@@ -91,7 +91,8 @@ def items_in_order(
     for name in sorted(analogues, key=str.lower):
         tag = parse_tag(name.removesuffix("_value"))
         items.append(Item(name, "float32", f"The value behind {tag.name}", release=tag.release))
-    return sorted(items, key=lambda item: item.release)
+    of_pair = {name(a.id) for a in pair_alarms() for name in (active_item, unacknowledged_item)}
+    return sorted(items, key=lambda item: (item.release, item.name in of_pair))
 
 
 def _type_of(tag: Tag) -> DataType:

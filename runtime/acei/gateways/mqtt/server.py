@@ -9,14 +9,14 @@ from typing import NoReturn
 
 import aiomqtt
 
-from acei.gateways.hub import Hub
+from acei.gateways.hub import Hub, Update
 from acei.gateways.mqtt.alarm_path import AlarmPath
 from acei.gateways.mqtt.client import Connection
 from acei.gateways.mqtt.command_gate import CommandGate
 from acei.gateways.mqtt.connection import Broker, run_together
 from acei.gateways.mqtt.messages import Offline, encode
 from acei.gateways.mqtt.receipts import Receipts
-from acei.gateways.mqtt.session import Session
+from acei.gateways.mqtt.session import Session, speaks_for_station
 from acei.gateways.mqtt.settings import MqttSettings
 from acei.gateways.mqtt.topics import topic
 from acei.gateways.site import Site
@@ -49,22 +49,44 @@ class _Gateway:
         self._last_loss = ""
         self._path = AlarmPath(settings.url, time.monotonic())
         self._connection: Connection | None = None
+        self._updated = asyncio.Event()
+        self._has_successor = False
         farewell = encode(Offline(station=self._station, cause="connection lost"))
         will = aiomqtt.Will(topic(self._station, "status"), farewell, qos=1, retain=True)
         # With a fixed id, the broker ends a half-dead connection before it accepts the next,
         # so that the old will cannot overwrite the new status.
-        self._broker = Broker(settings, f"acei-{self._station}", will)
+        # A pair has no will, which would sound as the standby took the connection over.
+        self._broker = Broker(settings, f"acei-{self._station}", None if hub.status.pair else will)
 
     async def run(self) -> None:
+        unsubscribe = self._hub.subscribe(self._on_update)
         try:
+            await run_together(self._follow_role(), self._receipts.keep_saved())
+        finally:
+            unsubscribe()
+            await self._receipts.save()
+
+    def _on_update(self, update: Update) -> None:
+        if update.status.alive:
+            self._has_successor = bool(update.status.pair and update.status.pair.standby)
+        self._updated.set()
+
+    async def _follow_role(self) -> NoReturn:
+        while True:
+            await self._until_speaking(True)
+            self._path = AlarmPath(self._settings.url, time.monotonic())
             await run_together(
                 self._broker.keep_connected(self._session, self._on_loss),
-                self._receipts.keep_saved(),
                 self._watch_backlog(),
                 self._watch_path(),
+                self._until_speaking(False),
             )
-        finally:
-            await self._receipts.save()
+            self._connection = self._hub.alarm_path_fault = self._hub.alarm_backlog = None
+
+    async def _until_speaking(self, wanted: bool) -> None:
+        while speaks_for_station(self._hub.status) != wanted:
+            self._updated.clear()
+            await self._updated.wait()
 
     async def _session(self, connection: Connection) -> None:
         _log.info("connected to the broker at %s", self._settings.url)
@@ -85,7 +107,9 @@ class _Gateway:
             raise aiomqtt.MqttError(str(error)) from error
 
     async def _say_farewell(self, connection: Connection) -> None:
-        """A clean disconnection sends no will."""
+        """A clean disconnection sends no will. A standby that takes over needs none."""
+        if self._has_successor and not self._hub.status.alive:
+            return
         farewell = Offline(station=self._station, cause="stopped")
         with suppress(aiomqtt.MqttError, TimeoutError):
             async with asyncio.timeout(1):

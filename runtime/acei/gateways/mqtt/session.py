@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import count
 from typing import NoReturn
 
-from acei.gateways.hub import Hub, Update
+from acei.gateways.hub import Hub, ScanStatus, Update
 from acei.gateways.mqtt.client import Connection, Incoming
 from acei.gateways.mqtt.command_gate import CommandGate
 from acei.gateways.mqtt.connection import run_together
@@ -34,6 +34,11 @@ _MOST_WAITING_CONSOLES = 64
 _MOST_WAITING_COMMANDS = 100
 
 _log = logging.getLogger(__name__)
+
+
+def speaks_for_station(status: ScanStatus) -> bool:
+    """Of a pair, only the active node does. The two share one client id, and every topic."""
+    return status.alive or status.pair is None
 
 
 class Session:
@@ -96,7 +101,8 @@ class Session:
         for heartbeat in count(1):
             self._status_changed.clear()
             status = self._status(run, heartbeat, time.monotonic() - began_s)
-            await self._connection.send(topic(self._station, "status"), status, retain=True)
+            if speaks_for_station(self._hub.status):
+                await self._connection.send(topic(self._station, "status"), status, retain=True)
             with suppress(TimeoutError):
                 async with asyncio.timeout(self._settings.heartbeat_s):
                     await self._status_changed.wait()

@@ -41,10 +41,11 @@ class TrustedClient:
 
 
 class Security:
-    def __init__(self, station: str, pki: Pki, anonymous: bool) -> None:
+    def __init__(self, station: str, pki: Pki, anonymous: bool, node: str = "") -> None:
+        """`node` is this one's name in a pair, whose servers must differ in their URIs."""
         self.identity: Identity | None = pki.identity()
         self.allows_anonymous = anonymous
-        self.server_uri = f"urn:acei:server:{station}"
+        self.server_uri = f"urn:acei:server:{station}" + (node and f":{node}")
         if self.identity:
             self.server_uri = application_uri(self.identity.certificate)
         self._station, self._pki = station, pki

@@ -6,8 +6,10 @@ class is not used, since it lets anyone in and takes seconds to build its nodes.
 
 import asyncio
 import logging
+import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from ipaddress import ip_address
 from typing import NoReturn
 
 from asyncua.server.binary_server_asyncio import OPCUAProtocol
@@ -25,6 +27,7 @@ from acei.gateways.opcua.methods import Methods
 from acei.gateways.opcua.model import station_nodes
 from acei.gateways.opcua.pki import Pki, defect
 from acei.gateways.opcua.publisher import Publisher
+from acei.gateways.opcua.redundancy import other_descriptions, redundancy_node, redundancy_variables
 from acei.gateways.opcua.refusals import RefusedError, log_refusal
 from acei.gateways.opcua.security import Security
 from acei.gateways.opcua.sessions import Services
@@ -52,23 +55,34 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
     listener = await asyncio.get_running_loop().create_server(
         lambda: _Connection(services, connections, closing), settings.host, settings.port
     )
-    url = f"opc.tcp://{url_host(settings.host)}:{listener.sockets[0].getsockname()[1]}"
+    address, port, *_ = listener.sockets[0].getsockname()
+    url = f"opc.tcp://{url_host(settings.host)}:{port}"
+    host = socket.gethostname() if ip_address(address).is_unspecified else settings.host
+    hub.opcua_server = services.security.server_uri, f"opc.tcp://{url_host(host)}:{port}"
     library = services.library
     library.endpoints = services.security.endpoints(url)
-    library._known_servers[services.security.server_uri] = ServerDesc(library.endpoints[0].Server)
+    _list_servers(hub, library)
     unsubscribe = hub.subscribe(services.publisher.on_update)
     watching = asyncio.create_task(_end_groundless_sessions(services))
+    stop_listing = hub.subscribe(lambda _: _list_servers(hub, library) if hub.status.pair else None)
     try:
         yield url
     finally:
         watching.cancel()
         unsubscribe()
+        stop_listing()
         listener.close()
         for transport in list(library.asyncio_transports):
             transport.abort()
         for session in services.sessions:
             await session.close_session()
         await listener.wait_closed()
+
+
+def _list_servers(hub: Hub, library: InternalServer) -> None:
+    own = library.endpoints[0].Server
+    servers = own, *other_descriptions(hub, own)
+    library._known_servers = {each.ApplicationUri: ServerDesc(each) for each in servers}
 
 
 async def _end_groundless_sessions(services: Services) -> NoReturn:
@@ -131,11 +145,16 @@ class _Connection(OPCUAProtocol):
 
 async def _services(hub: Hub, site: Site, settings: OpcUaSettings) -> Services:
     limits.bound_decoding()
-    security = _security(hub.interlocking.station.name, settings)
+    node = hub.status.pair.node if hub.status.pair else ""
+    security = _security(hub.interlocking.station.name, node, settings)
     specs = [alarm.spec for alarm in hub.alarms.values()]
     space = await asyncio.to_thread(_space, hub.interlocking, specs, list(hub.analogues))
+    if node:
+        space.add([redundancy_node(space)])
     conditions = Conditions(hub)
     values = Values(hub, space, conditions, security.server_uri, settings.max_sessions)
+    if node:
+        values.server_variables |= redundancy_variables(hub, security.server_uri)
     publisher = Publisher(hub, space, values, conditions)
     library = InternalServer()
     library.max_connections = settings.max_sessions + limits.SPARE_CONNECTIONS
@@ -147,9 +166,9 @@ async def _services(hub: Hub, site: Site, settings: OpcUaSettings) -> Services:
     )
 
 
-def _security(station: str, settings: OpcUaSettings) -> Security:
+def _security(station: str, node: str, settings: OpcUaSettings) -> Security:
     pki = Pki(settings.pki)
-    security = Security(station, pki, settings.allows_anonymous)
+    security = Security(station, pki, settings.allows_anonymous, node)
     if security.identity is None and settings.needs_certificate:
         problem = Problem(pki.certificate_path, None, "there is no certificate", "acei cert new")
         raise InputError([problem])

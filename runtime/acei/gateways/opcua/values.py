@@ -11,11 +11,11 @@ from acei.gateways.hub import Hub, Sample
 from acei.gateways.opcua import limits
 from acei.gateways.opcua.conditions import ALARM_PREFIX, Conditions, field_variant
 from acei.gateways.opcua.nodes import COUNT, STRING, Id, Node, id_of, namespace_uri, variant
+from acei.gateways.opcua.redundancy import service_level
 from acei.gateways.opcua.space import Space, fixed_attribute
 
 PRODUCT_URI = "urn:acei"
 
-_FULL_SERVICE, _NO_DATA = 255, 1
 _OPERATION_LIMITS = {
     "MaxNodesPerRead": limits.NODES_PER_READ,
     "MaxNodesPerWrite": limits.NODES_PER_READ,
@@ -53,7 +53,7 @@ class Values:
             ObjectIds.Server_ServerStatus: lambda: ua.Variant(self._server_status()),
             ObjectIds.Server_ServerStatus_CurrentTime: lambda: ua.Variant(datetime.now(UTC)),
             ObjectIds.Server_ServiceLevel: lambda: variant(
-                _FULL_SERVICE if hub.status.alive else _NO_DATA, ObjectIds.Byte
+                service_level(hub.status), ObjectIds.Byte
             ),
         }
 
