@@ -28,6 +28,7 @@ ROWS = {
     "lateness-10": "lateness at 10 ms, beside cyclictest",
     "lateness": "lateness at 50 ms, beside cyclictest",
     "memory": "memory under traffic; it shares a run with lateness",
+    "import": "real files, and ten times the input in each format",
     "proof": "the prover",
     "alarm-feeds": "one console following many stations",
 }
@@ -90,6 +91,7 @@ def _jobs(arguments: argparse.Namespace, layout: Path, folder: Path) -> dict[str
             *(layout, folder, _FAST_PERIOD_MS, priority),
             lateness_s=seconds(arguments.lateness_seconds, _FAST_S),
         ),
+        "import": of_module("imports"),
         "proof": of_module("proof"),
         "alarm-feeds": of_module("alarm_feeds"),
     }

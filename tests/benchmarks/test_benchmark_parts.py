@@ -3,12 +3,16 @@
 import random
 from itertools import pairwise
 
+import pytest
+
 from acei.files.shipped import examples
 from acei.station.derivation import derive_routes
 from acei.station.loader import load_station
 from benchmarks import rungs
 from benchmarks.figures import percentile
 from benchmarks.layouts import copies, large_layout
+from benchmarks.sources import FORMATS
+from tests.importing.sources import imported
 from tests.support.environment import program
 
 
@@ -36,3 +40,9 @@ def test_without_the_real_layouts_one_of_their_size_is_generated(tmp_path, monke
 def test_percentiles_are_by_nearest_rank():
     samples = list(range(200, 0, -1))
     assert [percentile(samples, percent) for percent in (0, 50, 99, 100)] == [1, 100, 198, 200]
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_the_generated_line_has_its_loops_in_every_format(tmp_path, kind):
+    station = imported(tmp_path, FORMATS[kind](3)).station
+    assert (len(station.points), len(station.signals), len(derive_routes(station))) == (6, 20, 26)
