@@ -24,11 +24,11 @@ pytestmark = pytest.mark.asyncio(loop_scope="module")
 MARKUP = '</script><img src=x onerror="document.title=1"> Forlì &amp;'
 
 
-def write_report(station, folder, *flags):
+def write_report(station, folder, *flags, status=0):
     parser = argparse.ArgumentParser()
     report.add_arguments(parser)
     path = folder / "report.html"
-    assert report.run(parser.parse_args([str(station), "-o", str(path), *flags])) == 0
+    assert report.run(parser.parse_args([str(station), "-o", str(path), *flags])) == status
     return path
 
 
@@ -127,7 +127,7 @@ async def test_an_unsafe_table_and_a_broken_map_are_shown_as_such(browser, tmp_p
     (tmp_path / "table.csv").write_text(table.replace("train,b c", "train,b"))
     shutil.copy(station, tmp_path / "io.yaml")
     station.write_text(station.read_text() + "control_table: table.csv\nio_map: io.yaml\n")
-    path = write_report(station, tmp_path)
+    path = write_report(station, tmp_path, status=1)
     assert str(tmp_path) not in path.read_text()
     async with opened(browser, path) as page:
         await expect(page.locator("#verdict")).to_contain_text("Unsafe")

@@ -43,7 +43,11 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Wrote {arguments.output}. {proof.headline}.")
     else:
         sys.stdout.write(page.decode())
-    return 0
+    if proof.status not in ("violated", "unknown"):
+        return 0
+    if not arguments.output:
+        print(f"{proof.headline}.", file=sys.stderr)
+    return 1
 
 
 def _html_path(text: str) -> Path:
