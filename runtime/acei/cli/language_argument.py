@@ -9,7 +9,7 @@ from acei.files.problems import InputError, UnreadableError, quote
 from acei.interlocking.definition import UnknownTagError
 from acei.journal.presentation import printable
 from acei.language.choice import default_language, language_named
-from acei.language.translation import Language, translate
+from acei.language.translation import LANGUAGES, Language, translate
 
 
 def add_language(add: Callable[..., object]) -> None:
@@ -17,6 +17,7 @@ def add_language(add: Callable[..., object]) -> None:
         "--language",
         "--lingua",
         type=_language,
+        choices=LANGUAGES,
         metavar="en|it",
         help="by default that of $ACEI_LANGUAGE, or else of the site, or else of the locale",
     )
