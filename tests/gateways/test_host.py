@@ -105,6 +105,7 @@ async def test_a_hub_has_bad_quality_while_the_scan_is_silent_and_then_catches_u
         assert (
             hub.tags[TEST_SIGNAL].value is True and hub.tags.keys() == hub.interlocking.tags.keys()
         )
+        assert (await hub.relays()).is_up(hub.interlocking.program.slots[TEST_SIGNAL])
 
         station.process.send_signal(signal.SIGSTOP)
         await until(lambda: not hub.status.alive)
@@ -112,6 +113,8 @@ async def test_a_hub_has_bad_quality_while_the_scan_is_silent_and_then_catches_u
         assert (await hub.command(Request("stop all"))).reasons == ("the scan is not running",)
         with pytest.raises(ConnectionError):
             await hub.why("signal.T1")
+        with pytest.raises(ConnectionError):
+            await hub.relays()
         updates.clear()
         await until(lambda: len(updates) > 1, "the heartbeat")
 

@@ -105,6 +105,11 @@ class BenchHub(FeedHub):
             raise ConnectionError("the scan is not running")
         return await self.core.why(tag)
 
+    async def relays(self):
+        if not self.status.alive:
+            raise ConnectionError("the scan is not running")
+        return self.core.relays()
+
     def set_alarm(self, alarm_id, active):
         """For alarms that no scan sets again: the logic's, and `station.gateway_failed`."""
         self.core.set_alarm(alarm_id, active)

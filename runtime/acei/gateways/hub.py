@@ -11,6 +11,7 @@ from acei.gateways.outages import Outage
 from acei.interlocking.commands import Answer, Request
 from acei.interlocking.definition import Interlocking
 from acei.journal.records import Alarm, AlarmEvent, Event, EventKind
+from acei.logic.circuit import Relays
 from acei.logic.explanation import Cause
 from acei.scan.messages import Sample, ScanStatus, Update
 from acei.sim.instructor import Instructor
@@ -73,6 +74,9 @@ class Hub(Protocol):
 
     async def why(self, tag: str) -> Cause:
         """Raises UnknownTagError for a wrong name, and ConnectionError if the scan is dead."""
+
+    async def relays(self) -> Relays:
+        """As the last scan left them. Raises ConnectionError if the scan is dead."""
 
     async def events(
         self,

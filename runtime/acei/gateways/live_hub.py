@@ -11,8 +11,9 @@ from acei.gateways.feed_hub import FeedHub
 from acei.interlocking.commands import Answer, Request
 from acei.interlocking.definition import Interlocking
 from acei.journal.reader import read_journal
+from acei.logic.circuit import Relays
 from acei.logic.explanation import Cause
-from acei.scan.control import UPDATE, Call, ask_snapshot, ask_why, calling, send_command
+from acei.scan.control import UPDATE, Call, ask_relays, ask_snapshot, ask_why, calling, send_command
 from acei.scan.feed import HEARTBEAT_S
 from acei.sim.instructor import Instructor
 
@@ -34,6 +35,10 @@ class LiveHub(FeedHub):
     async def why(self, tag: str) -> Cause:
         self._require_scan()
         return await ask_why(self.state_dir, tag)
+
+    async def relays(self) -> Relays:
+        self._require_scan()
+        return await ask_relays(self.state_dir)
 
     async def listen(self) -> None:
         """Follow the feed, and take it up again whenever it breaks."""

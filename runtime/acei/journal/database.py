@@ -103,7 +103,9 @@ def event_row(event: Event) -> Row:
 def event_of(row: Row) -> Event:
     """Raises ValidationError, since SQLite does not notice damage inside a row."""
     id_, scan, time_us, kind, subject, value, boolean, *rest = _EVENT_ROW.validate_python(row)
-    return Event(id_, scan, _time(time_us), kind, subject, bool(value) if boolean else value, *rest)
+    return Event(
+        id_, scan, time_of(time_us), kind, subject, bool(value) if boolean else value, *rest
+    )
 
 
 def scan_row(scan: ScanRecord) -> Row:
@@ -117,8 +119,8 @@ def scan_row(scan: ScanRecord) -> Row:
 def scan_of(row: Row) -> ScanRecord:
     number, clock_ms, time_us, first_event, event_count, packed, _ = _SCAN_ROW.validate_python(row)
     checkpoint = _CHECKPOINT.validate_json(zlib.decompress(packed)) if packed else None
-    return ScanRecord(number, clock_ms, _time(time_us), first_event, event_count, checkpoint)
+    return ScanRecord(number, clock_ms, time_of(time_us), first_event, event_count, checkpoint)
 
 
-def _time(time_us: int) -> datetime:
+def time_of(time_us: int) -> datetime:
     return _EPOCH + timedelta(microseconds=time_us)

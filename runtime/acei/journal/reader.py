@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 from pydantic import TypeAdapter, ValidationError
@@ -35,6 +36,15 @@ class Position:
     alarm_event: int = 0
     alarms: dict[str, Alarm] = field(default_factory=dict)
     counters: dict[str, int] = field(default_factory=dict)
+
+
+class Changes(NamedTuple):
+    """When the journal's first and last records were made, and those on either side of a time."""
+
+    first: datetime | None
+    last: datetime | None
+    before: datetime | None
+    after: datetime | None
 
 
 class EmptyJournalError(UnreadableError):
@@ -112,6 +122,27 @@ class JournalReader:
             "SELECT max(number) FROM scans WHERE time_us <= ?", (database.microseconds(time),)
         ).fetchone()[0]
         return number
+
+    def changes_around(self, time: datetime) -> Changes:
+        def nearest(clause: str, order: str, time_us: int) -> datetime | None:
+            query = f"SELECT * FROM events WHERE time_us {clause} ? ORDER BY time_us {order}"
+            row = self._query(f"{query} LIMIT 1", (time_us,)).fetchone()
+            return row and database.event_of(row).time
+
+        oldest, time_us = next(self.scans(), None), database.microseconds(time)
+        before, after = nearest("<", "DESC", time_us), nearest(">", "ASC", time_us)
+        last = nearest("<", "DESC", _LARGEST_INTEGER)
+        return Changes(oldest[0].time if oldest else None, last, before, after)
+
+    def alarms_raised_at(self, time: datetime) -> dict[str, datetime]:
+        """The alarms that stood then, and when each was raised, oldest first."""
+        rows = self._query(
+            "SELECT *, max(id) FROM events WHERE kind = 'alarm' AND time_us <= ?"
+            " AND value != 'acknowledged' GROUP BY subject ORDER BY id",
+            (database.microseconds(time),),
+        )
+        events = (database.event_of(row[:-1]) for row in rows)
+        return {event.subject: event.time for event in events if event.value == "raised"}
 
     def stop_after(self, scan: ScanRecord, until: datetime | None) -> Event | None:
         """The record of the runtime's stop, if it came before any further scan and that time."""

@@ -38,10 +38,21 @@ class Replay:
     skipped: list[tuple[ScanRecord, ScanRecord]] = field(default_factory=list)
 
 
-def replay(journal: JournalReader, last_scan: int | None = None) -> Replay:
-    """The whole journal or, given a scan, only as much as leads up to it. Stops at a difference."""
-    state, logics, skipping = Replay(), dict[str, Interlocking](), False
+def replay(
+    journal: JournalReader,
+    last_scan: int | None = None,
+    *,
+    onward_from: Replay | None = None,
+    logics: dict[str, Interlocking] | None = None,
+) -> Replay:
+    """The whole journal or, given a scan, only as much as leads up to it. Stops at a difference.
+
+    `logics` keeps the last logic that was unpacked, by its checksum, from one call to the next.
+    """
+    state, logics, skipping = onward_from or Replay(), {} if logics is None else logics, False
     first_scan = 0 if last_scan is None else journal.checkpoint_before(last_scan) or 0
+    if state.last:
+        first_scan = state.last.number + 1
     for scan, events in journal.scans(first_scan):
         if last_scan is not None and scan.number > last_scan:
             break
@@ -49,7 +60,9 @@ def replay(journal: JournalReader, last_scan: int | None = None) -> Replay:
         try:
             if checkpoint and not (state.engine and checkpoint.follows_on):
                 if key := checkpoint.stored:
-                    logics = {key: logics.get(key) or journal.interlocking(key)}
+                    if key not in logics:
+                        logics.clear()
+                        logics[key] = journal.interlocking(key)
                     _begin_stretch(state, logics[key], checkpoint)
                 elif not skipping:
                     state.engine = None

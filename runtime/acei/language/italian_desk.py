@@ -44,6 +44,7 @@ SENTENCES = {
     "there is no point or derailer {quoted}": "non esiste il deviatoio o la scarpa {quoted}",
     "there is no alarm {quoted}": "non esiste l'allarme {quoted}",
     "there is no tag {quoted}": "non esiste l'ente o la variabile {quoted}",
+    "there is no relay {quoted}": "non esiste il relè {quoted}",
     "no tag matches {quoted}": "nessuna variabile corrisponde a {quoted}",
     "it has {names}": "le sue variabili sono {names}",
     "{quoted} names more than one thing: {names}": "{quoted} è il nome di più enti: {names}",

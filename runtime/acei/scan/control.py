@@ -19,6 +19,7 @@ from pydantic import TypeAdapter, ValidationError
 from acei.interlocking.commands import Answer, Request
 from acei.interlocking.definition import UnknownTagError
 from acei.journal.records import storable
+from acei.logic.circuit import Relays
 from acei.logic.explanation import Cause
 from acei.scan.command_desk import COMMAND_LIFE_S, DISK_WAIT_S
 from acei.scan.messages import Snapshot, Update
@@ -33,7 +34,7 @@ _LONGEST_TEXT = 2000  # above the desk's limits, so that it is the desk that ref
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    method: Literal["command", "why", "snapshot", "subscribe", "switchover", "alone"]
+    method: Literal["command", "why", "relays", "snapshot", "subscribe", "switchover", "alone"]
     request: Request | None = None
     given_at_s: float = 0  # the monotonic clock is the same in every process
     tag: str = ""
@@ -44,6 +45,7 @@ class Call:
 class Reply:
     answer: Answer | None = None
     cause: Cause | None = None
+    relays: Relays | None = None
     snapshot: Snapshot | None = None
     unknown_tag: str = ""
     error: str = ""
@@ -127,6 +129,12 @@ async def ask_why(state_dir: Path, tag: str) -> Cause:
         if reply.cause is None:
             raise UnknownTagError(reply.unknown_tag)
         return reply.cause
+
+
+async def ask_relays(state_dir: Path) -> Relays:
+    async with calling(state_dir, Call("relays")) as (reply, _):
+        assert reply.relays
+        return reply.relays
 
 
 async def ask_snapshot(state_dir: Path) -> Snapshot:

@@ -100,6 +100,8 @@ class _Server:
                 return Reply(unknown_tag=str(error))
             except ConnectionError as error:
                 return Reply(error=str(error))
+        if call.method == "relays":
+            return Reply(relays=self._core.relays())
         if call.method == "subscribe" and len(self.subscribers) >= MOST_SUBSCRIBERS:
             return Reply(error="the station has too many subscribers")
         return Reply(snapshot=self._core.feed.snapshot(self._core.status()))

@@ -30,6 +30,7 @@ from acei.journal.runtime_alarms import (
     every_alarm,
 )
 from acei.journal.store import JournalStore
+from acei.logic.circuit import Relays, relays_of
 from acei.logic.explanation import Cause
 from acei.scan.command_desk import CommandDesk
 from acei.scan.feed import Feed
@@ -170,6 +171,9 @@ class Core:
         offline = ", ".join(device.name for device in self.devices() if not device.online)
         bad, remedy = self._bad_inputs(), offline and f"bring device {offline} back online"
         return with_bad_inputs(await asyncio.to_thread(keeping_what_it_makes, explain), bad, remedy)
+
+    def relays(self) -> Relays:
+        return relays_of(self.engine.machine, self._now_ms)
 
     def set_alarm(self, alarm_id: str, condition: bool) -> None:
         self.alarms.set(alarm_id, condition, self._now_ms, utc_now())

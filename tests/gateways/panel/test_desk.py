@@ -105,6 +105,18 @@ async def test_a_slip_shows_the_one_way_that_it_lies_for(browser, tmp_path):
         assert set(lies) == {"d1a:normal d1b:reverse"}
 
 
+async def test_a_route_lights_only_its_own_road_through_a_single_slip(browser, tmp_path):
+    async with at_panel(browser, tmp_path, write_station(tmp_path, "slips")) as me:
+        await me.type("route S5 L6")
+        await me.answered("route S5-L6")
+        await me.run_until("signal.S5.proceed", True)
+        await me.sees("section.cs1", "state", "locked")
+        lit = """pieces => pieces.filter(piece => getComputedStyle(piece).strokeWidth == "6.5px")
+            .map(piece => piece.dataset.lie)"""
+        lies = await me.element("section.cs1").locator("[data-lie]").evaluate_all(lit)
+        assert set(lies) == {"s1a:normal"}
+
+
 async def test_a_block_signal_works_by_itself_and_its_distant_repeats_it(browser, tmp_path):
     async with at_panel(browser, tmp_path, write_station(tmp_path, "three_way")) as me:
         await me.plant("fault occupied b")  # this block route is set only for a train (LN-4)

@@ -39,10 +39,10 @@ async def test_an_italian_signaller_meets_no_english(browser, tmp_path):
         await me.open("diagnostics")
         await expect(me.at("#wires")).to_contain_text("falso")
         await me.open("journal")
-        await me.at("input[name=text]").fill("rifiutato")
+        await me.at("#journal input[name=text]").fill("rifiutato")
         await expect(me.at("#journal tbody tr")).to_have_count(2)
         await expect(me.at("#journal")).to_contain_text("itinerario S2-S4")
         assert english_in(await me.at("#journal").inner_text()) == []
         await me.page.get_by_label("Lingua").select_option("en")
-        await me.at("input[name=text]").fill("refused")
+        await me.at("#journal input[name=text]").fill("refused")
         await expect(me.at("#journal")).to_contain_text("by route S1-S7")

@@ -48,6 +48,8 @@ async def test_nothing_of_the_station_is_served_before_login(tmp_path):
             "command?text=tld",
             "why?text=signal.S1",
             "journal",
+            "circuit?circuit=signal.S1",
+            "past",
             "instructor/offers",
             "instructor/view",
         ]:

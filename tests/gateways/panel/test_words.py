@@ -19,5 +19,5 @@ def test_every_word_that_the_page_uses_has_english_and_italian():
 
 
 def test_no_script_can_turn_text_into_markup():
-    sinks = r"innerHTML|outerHTML|insertAdjacentHTML|document\.write|eval\(|https?://"
+    sinks = r"innerHTML|outerHTML|insertAdjacentHTML|document\.write|eval\(|https?://(?!www\.w3\.org/2000/svg\")"
     assert [name for name, script in SCRIPTS.items() if re.search(sinks, script)] == []

@@ -18,8 +18,10 @@ from acei.diagram.svg import to_svg
 from acei.gateways.access import LONGEST_COMMAND, RIGHTS, Access, LoginError, RateLimit
 from acei.gateways.hangup import has_hung_up
 from acei.gateways.hub import EXPIRED, Hub
+from acei.gateways.panel.circuits import Circuits
 from acei.gateways.panel.description import describe
 from acei.gateways.panel.live import Feed
+from acei.gateways.panel.past import Past, Question
 from acei.gateways.panel.sessions import Sessions
 from acei.gateways.panel.settings import PanelSettings
 from acei.gateways.panel.stamps import Stamps
@@ -27,6 +29,7 @@ from acei.gateways.panel.wording import answer_json, events_json, language_of, p
 from acei.gateways.users import User
 from acei.interlocking.commands import CommandError
 from acei.interlocking.definition import UnknownTagError
+from acei.journal.database import time_of
 from acei.journal.records import Event, EventKind
 from acei.language.translation import Language, cause_in, mentions
 from acei.sim.instructor import Instructor
@@ -60,6 +63,18 @@ class _Text(_Form):
     text: Text
 
 
+class _Circuit(_Form):
+    circuit: Text
+    relay: bool = False
+
+
+class _Moment(_Form):
+    at: int | None = Field(None, ge=0, le=10**17)  # Unix microseconds
+    why: Text | None = None
+    circuit: Text | None = None
+    relay: bool = False
+
+
 class _Search(_Form):
     kind: EventKind | None = None
     text: Text | None = None
@@ -77,6 +92,7 @@ class Api:
         self._hub, self._settings, self._access = hub, settings, access
         self._sessions = Sessions(access)
         self._stamps = Stamps()
+        self._past = Past(hub)
         self._sockets: set[web.WebSocketResponse] = set()
         self._queries = RateLimit(_QUERY_BURST, _QUERY_EVERY_S)
         self._description = json.dumps(describe(hub))
@@ -95,6 +111,8 @@ class Api:
             web.get("/api/command", self._look_up),
             web.post("/api/command", self._command),
             web.get("/api/why", self._why),
+            web.get("/api/circuit", self._circuit),
+            web.get("/api/past", self._moment),
             web.get("/api/journal", self._journal),
             web.get("/api/instructor/offers", self._offers),
             web.get("/api/instructor/view", self._plant),
@@ -218,6 +236,23 @@ class Api:
         except UnknownTagError as error:
             raise web.HTTPNotFound(text=str(error)) from None
         return web.json_response(asdict(cause_in(cause, language_of(request))))
+
+    async def _circuit(self, request: web.Request) -> web.Response:
+        self._asker(request)
+        form, relays = await _read(request, _Circuit), await _reachable(self._hub.relays())
+        circuits = Circuits(self._hub.interlocking, relays, language_of(request))
+        try:
+            found = await asyncio.to_thread(circuits.named, form.circuit, relay_first=form.relay)
+        except UnknownTagError as error:
+            raise web.HTTPNotFound(text=str(error)) from None
+        return web.json_response(found)
+
+    async def _moment(self, request: web.Request) -> web.Response:
+        self._asker(request)
+        form, language = await _read(request, _Moment), language_of(request)
+        time_then = None if form.at is None else time_of(form.at)
+        question = Question(time_then, language, form.why, form.circuit, form.relay)
+        return web.json_response(await self._past.answer(question))
 
     async def _journal(self, request: web.Request) -> web.Response:
         self._asker(request)

@@ -1,13 +1,16 @@
 """What the page needs to know of a station, and that never changes while it runs."""
 
+from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
 from acei.gateways.access import RIGHTS
 from acei.gateways.hub import Hub
+from acei.interlocking.definition import Interlocking
 from acei.interlocking.tags import TAG_KINDS
 from acei.language.italian_words import VALUES
 from acei.language.translation import command_in, translate
+from acei.station.routes import Route
 
 
 def describe(hub: Hub) -> dict[str, Any]:
@@ -27,6 +30,7 @@ def describe(hub: Hub) -> dict[str, Any]:
                 "destination": _end_element(hub, route.destination),
                 "automatic": station.signals[route.origin].automatic,
                 "settings": route.path.settings,
+                "roads": _roads(hub.interlocking, route),
             }
             for route in interlocking.routes.values()
         ],
@@ -48,6 +52,27 @@ def describe(hub: Hub) -> dict[str, Any]:
         },
         "values_it": VALUES,
         "simulated": hub.instructor is not None,
+    }
+
+
+def _roads(interlocking: Interlocking, route: Route) -> dict[str, list[str]]:
+    """The points that a route or its exit zone runs over, in each section that has several.
+
+    Two roads through one section can lie right at once, as in a single slip.
+    """
+    beyond = f"exit.{route.destination}."
+    swung = (zone for name, zone in interlocking.exit_zones.items() if name.startswith(beyond))
+    zones = [route.path, route.exit, *swung]
+    used = {setting.name for zone in zones for setting in zone.settings}
+    sections = {section for zone in zones for section in zone.sections}
+    points = defaultdict(list)
+    for name, point in interlocking.station.points.items():
+        if point.section in sections:
+            points[point.section].append(name)
+    return {
+        section: [name for name in names if name in used]
+        for section, names in points.items()
+        if len(names) > 1
     }
 
 

@@ -15,7 +15,7 @@ const unfolded = new Set(); // the ids of the causes whose consequences are show
 
 /** The short list, beside other things. */
 export function alarmCard() {
-  const rows = alarmRows((alarm, consequences) => [
+  const rows = alarmRows(openAlarms(), (alarm, consequences) => [
     severity(alarm, consequences, false),
     [
       text(alarm),
@@ -33,7 +33,7 @@ export function alarmCard() {
 }
 
 export function alarmPage() {
-  const rows = alarmRows((alarm, consequences) => [
+  const rows = alarmRows(openAlarms(), (alarm, consequences) => [
     severity(alarm, consequences, true),
     timeText(alarm.raised_at),
     [text(alarm), foldKey(alarm, consequences)],
@@ -61,8 +61,8 @@ export function alarmPage() {
   );
 }
 
-function alarmRows(cells) {
-  return foldedAlarms().flatMap(({ alarm, consequences }) => [
+export function alarmRows(alarms, cells) {
+  return foldedAlarms(alarms).flatMap(({ alarm, consequences }) => [
     row({ "data-key": alarm.id }, ...cells(alarm, consequences)),
     ...(unfolded.has(alarm.id) ? consequences : []).map((consequence) =>
       row({ "data-key": consequence.id, class: "consequence" }, ...cells(consequence, [])),
@@ -70,7 +70,7 @@ function alarmRows(cells) {
   ]);
 }
 
-function foldKey({ id }, consequences) {
+export function foldKey({ id }, consequences) {
   const isOpen = unfolded.has(id);
   const onclick = () => {
     if (!unfolded.delete(id)) unfolded.add(id);
@@ -98,7 +98,7 @@ function listed(rows, list) {
 }
 
 /** A folded row is as urgent as the most urgent alarm in it. */
-function severity(alarm, consequences, isLabelled) {
+export function severity(alarm, consequences, isLabelled) {
   const all = [alarm, ...consequences];
   const worst = SEVERITIES.find((name) => all.some((each) => each.severity === name));
   const colour = !alarm.active ? "white" : worst === "minor" ? "yellow" : "red";

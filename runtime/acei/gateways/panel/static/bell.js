@@ -2,7 +2,7 @@
 
 import { unacknowledged } from "./alarms.js";
 import { h } from "./dom.js";
-import { change, isLive, state } from "./state.js";
+import { change, isLinked, state } from "./state.js";
 import { t } from "./texts.js";
 
 const EVERY_MS = 1500;
@@ -11,7 +11,7 @@ let silenced = new Set();
 
 function causes() {
   if (state.link === "connecting") return [];
-  return isLive() ? unacknowledged().map((alarm) => `${alarm.id} ${alarm.raised_at}`) : ["link"];
+  return isLinked() ? unacknowledged().map((alarm) => `${alarm.id} ${alarm.raised_at}`) : ["link"];
 }
 
 function isRinging() {
@@ -41,7 +41,7 @@ export function bellKey() {
 }
 
 function ring() {
-  const urgent = !isLive() || unacknowledged().some((alarm) => alarm.severity === "critical");
+  const urgent = !isLinked() || unacknowledged().some((alarm) => alarm.severity === "critical");
   (urgent ? [988, 740, 988] : [740]).forEach((frequency, number) => {
     const start = audio.currentTime + number * 0.22;
     const tone = new OscillatorNode(audio, { frequency, type: "triangle" });

@@ -12,6 +12,7 @@ export const commandOf = (text) => state.station.commands.get(text);
 
 /** With no current picture only `stop` is offered, since it can never do harm. */
 export function mayGive(text) {
+  if (state.past) return false;
   const verb = text.split(" ")[0];
   return (isLive() || verb === "stop") && state.station.rights[state.role].includes(verb);
 }
@@ -19,7 +20,7 @@ export function mayGive(text) {
 /** A key on the desk, or nothing where the station has no such command. */
 export function key(text, label, attributes) {
   const command = commandOf(text);
-  if (!command) return null;
+  if (!command || state.past) return null;
   return h(
     "button",
     {
@@ -36,6 +37,7 @@ export function key(text, label, attributes) {
 }
 
 export function give(command) {
+  if (state.past) return;
   if (command.counter || command.duties.length) confirm(command);
   else send(command.text);
 }
@@ -53,6 +55,7 @@ export async function giveTyped(text) {
 }
 
 export async function send(text, reason = null) {
+  if (state.past) return null; // as when the page went there while a typed command was looked up
   const role = state.session.login ? {} : { role: state.role };
   let answer;
   try {
@@ -122,6 +125,10 @@ function confirm(command, reason = null) {
     facts,
     reason && h("p.reason", null, `${t("reason")}: `, h("q", null, reason)),
     h("p", null, t("confirm_duties")),
-    h("button.danger", { id: "operate", onclick: operate }, t("operate", commandText(command.text))),
+    h(
+      "button.danger",
+      { id: "operate", onclick: operate },
+      t("operate", commandText(command.text)),
+    ),
   );
 }

@@ -74,7 +74,7 @@ function answer() {
   ];
 }
 
-function routes() {
+export function routes() {
   const stateOf = (route) => valueOf(`route.${route.id}.state`) ?? "idle";
   const rows = state.station.routes
     .filter((route) => !route.automatic && stateOf(route) !== "idle")

@@ -1,6 +1,7 @@
 // Scan times, field devices and live I/O.
 
 import { card, h, lamp, row, table } from "./dom.js";
+import { circuitKey } from "./logic.js";
 import { change, isLive, state, tagKind } from "./state.js";
 import { inLanguage, t, timeText, valueText } from "./texts.js";
 
@@ -72,7 +73,7 @@ function wires() {
     .map(([name, { value, good, time }]) =>
       row(
         { "data-key": name },
-        name,
+        [state.tags.has(name) && circuitKey(name), " ", name],
         t(roleOf(name)),
         typeof value === "number"
           ? String(Number(value.toPrecision(6)))

@@ -1,11 +1,12 @@
 // Lights the diagram: tags become `data-` attributes, and diagram.css does the rest.
 
 import { setAttribute } from "./dom.js";
-import { elementOf, isGood, isLive, kindOf, state, valueOf } from "./state.js";
+import { elementOf, isGood, isLive, kindOf, nameOf, state, valueOf } from "./state.js";
 import { language, t, titleOf } from "./texts.js";
 
 export const drawn = new Map(); // element -> its group
-const followers = new Map(); // point -> the sections whose lit track depends on its lie
+const followers = new Map(); // point or route -> the sections whose lit track depends on it
+const routesOver = new Map(); // a section with several points -> its routes
 const stale = new Set();
 let litFor = null;
 
@@ -18,13 +19,18 @@ export function adopt(svg) {
   }
   for (const path of svg.querySelectorAll("[data-lie]")) {
     for (const [point] of lieOf(path.dataset.lie)) {
-      followers.set(
-        point,
-        (followers.get(point) ?? new Set()).add(path.parentNode.dataset.element),
-      );
+      addTo(followers, point, path.parentNode.dataset.element);
+    }
+  }
+  for (const route of state.station.routes) {
+    for (const name of Object.keys(route.roads)) {
+      addTo(followers, `route.${route.id}`, `section.${name}`);
+      addTo(routesOver, `section.${name}`, route);
     }
   }
 }
+
+const addTo = (sets, key, member) => sets.set(key, (sets.get(key) ?? new Set()).add(member));
 
 export function noteChanges(tags) {
   for (const element of tags.map(elementOf)) {
@@ -33,7 +39,7 @@ export function noteChanges(tags) {
 }
 
 export function light() {
-  const now = `${isLive()} ${language}`;
+  const now = `${isLive()} ${language} ${state.past?.moment?.at}`;
   for (const element of now === litFor ? stale : drawn.keys()) {
     if (drawn.has(element)) lightElement(element, drawn.get(element));
   }
@@ -84,7 +90,20 @@ function lieOf(text = "") {
 const positionOf = (point) => (isLive() && valueOf(`${point}.position`)) || "unknown";
 const isDetected = (position) => !["unknown", "moving"].includes(position);
 
-function lightSection(group, read) {
+/** Whether a piece of track is on the road of a route that is set over its section. */
+function roadTest(section) {
+  const roads = [...(routesOver.get(section) ?? [])]
+    .filter((route) => (valueOf(`route.${route.id}.state`) ?? "idle") !== "idle")
+    .map((route) => route.roads[nameOf(section)]);
+  return (path) => {
+    const points = lieOf(path.dataset.lie).map(([point]) => nameOf(point));
+    return (
+      !roads.length || !points.length || roads.some((road) => points.some((p) => road.includes(p)))
+    );
+  };
+}
+
+function lightSection(group, read, element) {
   const shows = !read("clear") ? "occupied" : read("locked") ? "locked" : "rest";
   setAttribute(group, "data-state", shows);
   setAttribute(group, "data-selected", Boolean(read("selected")));
@@ -96,7 +115,10 @@ function lightSection(group, read) {
   );
   // Whatever the points say, an occupied or locked section must show.
   const isHidden = shows !== "rest" && aside.length === paths.length;
+  const isUsed = roadTest(element);
+  const isOnARoad = read("locked") && paths.some((path) => isUsed(path) && !aside.includes(path));
   for (const path of paths) {
+    path.classList.toggle("unused", Boolean(isOnARoad) && !isUsed(path));
     path.classList.toggle("aside", !isHidden && aside.includes(path));
     const blades = lieOf(path.dataset.blade);
     path.classList.toggle(

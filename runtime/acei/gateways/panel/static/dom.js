@@ -1,11 +1,16 @@
 // Builds and updates the page. Text only ever becomes text nodes, never markup.
 
+const HTML = document.documentElement.namespaceURI;
+const SVG = "http://www.w3.org/2000/svg";
 const HANDLERS = ["onclick", "oninput", "onchange", "onsubmit"];
 
 /** An element. `false` and `null` are left out, as attributes and as children. */
-export function h(tag, attributes, ...children) {
+export const h = (tag, attributes, ...children) => build(HTML, tag, attributes, children);
+export const svg = (tag, attributes, ...children) => build(SVG, tag, attributes, children);
+
+function build(namespace, tag, attributes, children) {
   const [name, ...classes] = tag.split(".");
-  const element = document.createElement(name);
+  const element = document.createElementNS(namespace, name);
   for (const [key, value] of Object.entries(attributes ?? {})) {
     if (HANDLERS.includes(key)) element[key] = value;
     else setAttribute(element, key, value);
@@ -42,7 +47,7 @@ function update(old, fresh) {
     setAttribute(old, name, fresh.getAttribute(name));
   }
   for (const handler of HANDLERS) old[handler] = fresh[handler];
-  const chosen = fresh instanceof HTMLSelectElement && fresh.value;
+  const chosen = (fresh instanceof HTMLSelectElement || fresh.type === "range") && fresh.value;
   render(old, ...fresh.childNodes);
   if (chosen !== false && old.value !== chosen) old.value = chosen;
 }

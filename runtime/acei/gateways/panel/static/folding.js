@@ -5,13 +5,19 @@ import { openAlarms } from "./state.js";
 
 const TOGETHER_MS = 10000; // inputs have their own filters, so a consequence may even come first
 const SUPPLIES = ["power_lost", "offline"]; // the more general first
-const NEED_A_SUPPLY = ["offline", "dark", "detection_lost", "supply_lost", "boundary_lost", "fault"];
+const NEED_A_SUPPLY = [
+  "offline",
+  "dark",
+  "detection_lost",
+  "supply_lost",
+  "boundary_lost",
+  "fault",
+];
 
 const causeOf = (alarm) => alarm.id.slice(alarm.id.lastIndexOf(".") + 1);
 
 /** The open alarms as {alarm, consequences}, the most urgent group first. */
-export function foldedAlarms() {
-  const alarms = openAlarms();
+export function foldedAlarms(alarms = openAlarms()) {
   const supplies = SUPPLIES.flatMap((cause) => alarms.filter((alarm) => causeOf(alarm) === cause));
   const directCause = (alarm) =>
     supplies.find((supply) => needs(alarm, supply) && goesWith(alarm, supply)) ??
@@ -20,7 +26,7 @@ export function foldedAlarms() {
   const groups = new Map();
   for (const alarm of alarms) {
     let root = alarm;
-    for (let cause; (cause = directCause(root)); ) root = cause;
+    for (let cause; (cause = directCause(root));) root = cause;
     if (!groups.has(root)) groups.set(root, { alarm: root, consequences: [] });
     if (root !== alarm) groups.get(root).consequences.push(alarm);
   }

@@ -5,7 +5,7 @@ import { bellKey } from "./bell.js";
 import { commandOf } from "./commands.js";
 import { REGIMES } from "./desk.js";
 import { choice, h, lamp } from "./dom.js";
-import { change, isGood, isLive, state, valueOf } from "./state.js";
+import { change, isGood, isLinked, isLive, state, valueOf } from "./state.js";
 import { LANGUAGES, language, setLanguage, t, timeText } from "./texts.js";
 
 export function header() {
@@ -32,10 +32,11 @@ export function header() {
       "div.lamps",
       null,
       lamp(power, t("power"), { id: "power" }),
-      lamp(isLive() ? "green" : "red_flashing", t("link"), { id: "link" }),
+      lamp(isLinked() ? "green" : "red_flashing", t("link"), { id: "link" }),
+      state.link === "live" && !state.past && pairLamp(state.status.pair),
       isLive() && valueOf("station.inhibit") === true && lamp("yellow", t("inhibit")),
     ),
-    h("time.clock", null, timeText(Date.now())),
+    h("time.clock", null, state.past ? t("past_clock") : timeText(Date.now())),
     bellKey(),
     languageChoice(),
     user(),
@@ -57,9 +58,27 @@ export function languageChoice() {
 
 export function banner() {
   if (state.link === "connecting") return h("p.notice", null, t("connecting"));
-  if (!isLive())
-    return h("p.lost", null, `▲ ${t(state.link === "lost" ? "link_lost" : "scan_stopped")}`);
-  return !valueOf("station.in_service") && h("p.notice", null, t("not_in_service"));
+  if (!isLinked()) return h("p.lost", null, `▲ ${whyNotLinked()}`);
+  const isHeld = !state.past && !valueOf("station.in_service");
+  return isHeld && h("p.notice", null, t("not_in_service"));
+}
+
+function whyNotLinked() {
+  const { pair } = state.status ?? {};
+  if (state.link === "lost") return t("link_lost");
+  if (pair?.role === "standby") return t("is_standby", pair.node, pair.active);
+  return t(pair?.role === "waiting" ? "none_active" : "scan_stopped");
+}
+
+/** On a node of a pair: whether another node is ready to take over. */
+function pairLamp(pair) {
+  if (!pair) return null;
+  const { role, node, active, standby } = pair;
+  const attributes = { id: "pair", title: t("this_node", node) };
+  if (role === "unknown") return lamp("unknown", t("this_node", node), attributes);
+  if (role === "waiting") return lamp("red_flashing", t("no_active_node"), attributes);
+  if (!standby) return lamp("yellow", t("no_standby", active || node), attributes);
+  return lamp("green", t("pair", active, standby), attributes);
 }
 
 function regimeLamp(regime) {

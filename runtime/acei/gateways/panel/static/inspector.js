@@ -3,6 +3,7 @@
 import { repeated } from "./api.js";
 import { key } from "./commands.js";
 import { card, h, lamp, row } from "./dom.js";
+import { circuitKey } from "./logic.js";
 import { routesFrom } from "./routing.js";
 import {
   change,
@@ -14,15 +15,20 @@ import {
   state,
   tagKind,
   valueOf,
+  whyAbout,
 } from "./state.js";
 import { commandText, inLanguage, t, titleOf, valueText } from "./texts.js";
 
 const askWhy = repeated("why", 400);
-let explained = null; // a tag chosen from the table, instead of the element as a whole
 
 export function inspector() {
   const element = state.selected;
-  if (!element) return card("inspector", t("selection"), h("p.quiet", null, t("how_to")));
+  if (!element)
+    return card(
+      "inspector",
+      t("selection"),
+      h("p.quiet", null, t(state.past ? "how_to_past" : "how_to")),
+    );
   const tags = state.tagsOf.get(element) ?? [];
   return card(
     "inspector",
@@ -30,7 +36,7 @@ export function inspector() {
     h("div.keys", { "data-key": element }, KEYS[kindOf(element)]?.(element), otherKeys(element)),
     tags.length > 0 && [
       h("h3", null, t("why")),
-      h("div", { id: "why" }, why(tags.includes(explained) ? explained : element)),
+      h("div", { id: "why" }, why(whyAbout())),
       h("h3", null, t("tags")),
       h("table", { id: "tags" }, h("tbody", null, tags.map(tagRow))),
     ],
@@ -40,7 +46,12 @@ export function inspector() {
 export function group(label, ...keys) {
   return (
     keys.flat().some(Boolean) &&
-    h("div.group", { role: "group", "aria-label": label }, h("span.label", null, label), h("div", null, keys))
+    h(
+      "div.group",
+      { role: "group", "aria-label": label },
+      h("span.label", null, label),
+      h("div", null, keys),
+    )
   );
 }
 
@@ -128,7 +139,7 @@ const KEYS = {
 
 function why(text) {
   if (!isLive()) return h("p.bad", null, t("bad_quality"));
-  const { result, error } = askWhy({ text });
+  const { result, error } = state.past ? state.past.explained("why") : askWhy({ text });
   return error ? h("p.bad", null, error) : result && causes([result]);
 }
 
@@ -152,17 +163,15 @@ function causes(list) {
 }
 
 function tagRow(tag) {
-  const onclick = () => {
-    explained = explained === tag ? null : tag;
-    change();
-  };
+  const onclick = () => change({ explained: state.explained === tag ? null : tag });
   const name = h(
     "button.link",
-    { onclick, title: tag, "aria-pressed": String(explained === tag) },
+    { onclick, title: tag, "aria-pressed": String(state.explained === tag) },
     signalOf(tag),
   );
   return row(
     { "data-key": tag },
+    circuitKey(tag),
     name,
     reading(tag),
     h("span.quiet", null, inLanguage(tagKind(tag), "description")),

@@ -2,6 +2,7 @@
 
 import { repeated } from "./api.js";
 import { card, choice, h, row, table } from "./dom.js";
+import { microseconds, openPast } from "./past.js";
 import { change } from "./state.js";
 import { shown, t, timeText } from "./texts.js";
 
@@ -64,7 +65,11 @@ function eventRow(event) {
   const source = SOURCES.includes(event.source) ? t(`source_${event.source}`) : event.source;
   return row(
     { class: event.value === "refused" && "refused" },
-    h("time", { title: event.time }, timeText(event.time, true)),
+    h(
+      "button.link",
+      { title: t("play_back_from"), onclick: () => openPast(microseconds(event.time)) },
+      h("time", { datetime: event.time }, timeText(event.time, true)),
+    ),
     String(event.scan),
     t(event.kind),
     subject,

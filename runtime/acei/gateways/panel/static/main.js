@@ -12,14 +12,26 @@ import { banner, header, languageChoice } from "./header.js";
 import { instructor } from "./instructor.js";
 import { journal } from "./journal.js";
 import { connect } from "./link.js";
+import { logic, openCircuit } from "./logic.js";
 import { neighbour } from "./neighbour.js";
+import { followPast } from "./past.js";
+import { pastBanner, playback, slider } from "./playback.js";
 import { choose, markDiagram } from "./routing.js";
 import { change, isLive, onChange, state } from "./state.js";
 import { setLanguage, t } from "./texts.js";
 import { drawZoomKeys, showDiagram } from "./viewport.js";
 
 const RETRY_MS = 2000;
-const VIEWS = { desk, alarms: alarmPage, journal, diagnostics, instructor, neighbour };
+const VIEWS = {
+  desk,
+  alarms: alarmPage,
+  journal,
+  playback,
+  logic,
+  diagnostics,
+  instructor,
+  neighbour,
+};
 const part = (id) => document.getElementById(id);
 
 const viewNames = () =>
@@ -28,15 +40,17 @@ const currentView = () => viewNames().find((name) => location.hash === `#${name}
 
 function draw() {
   const view = currentView();
+  followPast(view);
   document.body.dataset.view = view;
+  document.body.classList.toggle("past", Boolean(state.past));
   document.body.classList.toggle("stale", !isLive());
   document.title = `${unacknowledged().length ? "▲ " : ""}${state.station.name} · Quadro Luminoso`;
   // These come first, so that a fault in any view cannot leave an old picture standing.
-  render(part("banner"), banner());
+  render(part("banner"), banner(), state.past && pastBanner());
   light();
   markDiagram();
   render(part("header"), header());
-  render(part("console"), commandLine());
+  render(part("console"), state.past ? slider() : commandLine());
   render(
     part("tabs"),
     viewNames().map((name) => tab(name, name === view)),
@@ -55,12 +69,17 @@ function tab(name, isCurrent) {
   );
 }
 
+function onElement(element) {
+  choose(element, !["instructor", "logic"].includes(currentView()));
+  if (currentView() === "logic" && state.tagsOf.has(element)) openCircuit(element);
+}
+
 function onKey(event) {
   if (part("dialog").open) return;
   if (event.key === "Escape") choose(null);
   if (event.key === "/" && !event.target.closest("input, select")) {
     event.preventDefault();
-    part("command").focus();
+    part("command")?.focus();
   }
 }
 
@@ -118,7 +137,7 @@ async function start() {
   const svg = new DOMParser().parseFromString(drawing, "image/svg+xml").documentElement;
   adopt(svg);
   part("board").hidden = false;
-  showDiagram(svg, (element) => choose(element, currentView() !== "instructor"));
+  showDiagram(svg, onElement);
   document.body.append(completions());
   onChange(draw);
   addEventListener("hashchange", () => change({ origin: null }));

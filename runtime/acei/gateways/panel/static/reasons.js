@@ -6,7 +6,7 @@ import { t } from "./texts.js";
 
 // A regime or a route in the way often explains the points and sections that are named with it.
 const KINDS_FIRST = ["station", "route", "line", "signal", "section"];
-const rankOf = (kind) => (KINDS_FIRST.indexOf(kind) + 1 || KINDS_FIRST.length + 1);
+const rankOf = (kind) => KINDS_FIRST.indexOf(kind) + 1 || KINDS_FIRST.length + 1;
 
 /** `reasons` are in English, by which they are grouped; `wordings` are what is shown for each. */
 export function reasonList(reasons, wordings, elements) {

@@ -23,7 +23,8 @@ export const worded = (thing) => thing[`text_${language}`];
 export const inLanguage = (thing, name) => thing[`${name}_${language}`] ?? thing[name];
 
 /** A command as one would type it in the page's language. */
-export const commandText = (text) => inLanguage(state.station.commands.get(text) ?? { text }, "text");
+export const commandText = (text) =>
+  inLanguage(state.station.commands.get(text) ?? { text }, "text");
 
 /** A tag's value. */
 export const valueText = (value) =>

@@ -72,6 +72,18 @@ export const TEXTS = {
     "THE INTERLOCKING HAS STOPPED. Nothing shown is current.",
     "APPARATO FERMO. Nessuna indicazione è valida.",
   ],
+  is_standby: [
+    "NODE {} IS THE STANDBY. Use the panel of node {}, which is active.",
+    "IL NODO {} È DI RISERVA. Usare il quadro del nodo {}, che è attivo.",
+  ],
+  none_active: [
+    "NO NODE IS ACTIVE. Nothing shown is current.",
+    "NESSUN NODO È ATTIVO. Nessuna indicazione è valida.",
+  ],
+  this_node: ["Node {}", "Nodo {}"],
+  pair: ["{} active, {} standby", "{} attivo, {} di riserva"],
+  no_standby: ["{} active, no standby", "{} attivo, senza riserva"],
+  no_active_node: ["No active node", "Nessun nodo attivo"],
   not_in_service: [
     "Not in service yet: no signal clears and no point moves.",
     "Apparato non ancora in servizio: segnali a via impedita e deviatoi fermi.",
@@ -104,7 +116,7 @@ export const TEXTS = {
   selection: ["Element", "Ente"],
   keys: ["Station keys", "Tasti di stazione"],
   command: ["Command", "Comando"],
-  command_hint: ["Command, as: route {}", "Comando, ad es.: itinerario {}"],
+  command_hint: ["Command, as: route {}", "Ad es.: itinerario {}"],
   send: ["Send", "Invia"],
   accepted: ["accepted", "accettato"],
   refused: ["refused", "rifiutato"],
@@ -204,6 +216,94 @@ export const TEXTS = {
   quality: ["Quality", "Qualità"],
   changed: ["Changed", "Variato"],
   only_bad: ["Bad quality only", "Solo qualità non valida"],
+
+  // Logic
+  logic: ["Logic", "Logica"],
+  how_to_logic: [
+    "Click anything on the diagram, or type a tag, to see its relay circuit. Click a contact to see the circuit of its own relay.",
+    "Scegliere un ente sul quadro, o scrivere una variabile, per vederne il circuito. Scegliendo un contatto si apre il circuito del suo relè.",
+  ],
+  tag_or_relay: ["Tag, element or relay", "Variabile, ente o relè"],
+  circuit_of: ["Circuit of {}", "Circuito di {}"],
+  relay_up: ["up", "eccitato"],
+  relay_down: ["down", "diseccitato"],
+  kind_retained: ["It is retained through a restart", "Resta memorizzato dopo un riavvio"],
+  kind_timer: [
+    "It picks once its contact has been closed for {} s",
+    "Si eccita quando il contatto è chiuso da {} s",
+  ],
+  time_left: ["{} s are left", "Mancano {} s"],
+  kind_field: [
+    "It comes from the field, so it has no circuit here",
+    "Proviene dal campo, quindi qui non ha un circuito",
+  ],
+  kind_quality: [
+    "It is up while its field input has bad quality",
+    "È eccitato finché il suo ingresso dal campo ha qualità non valida",
+  ],
+  kind_runtime: [
+    "The runtime sets it, so it has no circuit here",
+    "Lo imposta l'apparato, quindi qui non ha un circuito",
+  ],
+  kind_choice: [
+    "The first closed contact gives the value; with none, it is {}",
+    "Il primo contatto chiuso dà il valore; se non ce n'è, vale {}",
+  ],
+  kind_counter: ["It counts each time that the circuit closes", "Conta ogni chiusura del circuito"],
+  key_of: [
+    "It is up for the one scan in which “{}” is given",
+    "Si eccita per il solo ciclo in cui si dà «{}»",
+  ],
+  desk_key: ["key", "tasto"],
+  always: ["always", "sempre"],
+  never: ["never", "mai"],
+  front_contact: ["Front contact of {}", "Contatto alto di {}"],
+  back_contact: ["Back contact of {}", "Contatto basso di {}"],
+  contact_closed: ["closed", "chiuso"],
+  contact_open: ["open", "aperto"],
+  one_scan_late: ["As the previous scan left it", "Come lo ha lasciato il ciclo precedente"],
+  contact_legend: [
+    "↑ closed while its relay is up · ↓ closed while it is down · ′ as in the previous scan · green carries current · orange stops it",
+    "↑ chiuso a relè eccitato · ↓ chiuso a relè diseccitato · ′ come nel ciclo precedente · in verde passa corrente · in arancio ciò che la interrompe",
+  ],
+
+  // Playback
+  playback: ["Playback", "Moviola"],
+  past: ["THE PAST: {} · No command can be given", "PASSATO: {} · Non si possono dare comandi"],
+  past_clock: ["PAST", "PASSATO"],
+  gap_stopped: ["The interlocking was not running", "L'apparato era fermo"],
+  gap_unrecorded: [
+    "The journal has nothing for this time",
+    "Il registro non ha dati per quest'ora",
+  ],
+  other_logic: [
+    "Other logic ran then; the diagram is today's",
+    "La logica era un'altra; il quadro è quello attuale",
+  ],
+  no_logic_then: [
+    "The logic of that time cannot be run again; only its records are shown.",
+    "La logica di allora non si può rieseguire; si vedono solo le registrazioni.",
+  ],
+  alarms_now: ["Alarms to acknowledge now: {}", "Allarmi da riconoscere adesso: {}"],
+  how_to_past: [
+    "Move the slider, and click anything to see why it stood as it did.",
+    "Spostare il cursore, e scegliere un ente per vederne le condizioni di allora.",
+  ],
+  to_now: ["Back to now", "Torna al presente"],
+  play: ["Play", "Riproduci"],
+  pause_playback: ["Pause", "Pausa"],
+  step_back: ["The change before", "Variazione precedente"],
+  step_on: ["The next change", "Variazione successiva"],
+  playback_speed: ["Speed", "Velocità"],
+  go_to: ["Go to a date and time", "Vai a una data e ora"],
+  span: ["Span of the slider", "Ampiezza del cursore"],
+  span_ten_minutes: ["10 min", "10 min"],
+  span_an_hour: ["1 h", "1 h"],
+  span_a_day: ["24 h", "24 h"],
+  span_all: ["All", "Tutto"],
+  alarms_then: ["Alarms then", "Allarmi di allora"],
+  events_then: ["Commands and events until then", "Comandi ed eventi fino ad allora"],
+  play_back_from: ["Show the diagram at this time", "Mostra il quadro a quest'ora"],
 
   // Instructor and neighbour
   instructor: ["Instructor", "Istruttore"],
