@@ -194,9 +194,9 @@ def _fits(
         )
         if section not in known:
             yield ~was(section.routed) | by_onward_route
-            yield free_of_exit_zones(plan, section, in_line)
+            yield free_of_exit_zones(plan, section, in_line) & ~was(section.kept_clear)
     for section in plan.foul_of[zone]:
-        yield ~was(section.routed)
+        yield ~was(section.routed) & free_of_exit_zones(plan, section, in_line)
     for flank in (plan.signals[name] for name in signals_at_danger(zone.zone)):
         if flank not in known:
             yield ~was(flank.routed)

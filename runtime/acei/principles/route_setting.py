@@ -64,7 +64,7 @@ def may_register(plan: Plan, route: RouteContacts) -> Iterator[Condition]:
         yield ~was(section.routed) & free_of_exit_zones(plan, section, taken_over)
         yield ~was(section.kept_clear)
     for section in plan.foul_of[route]:
-        yield ~was(section.routed)
+        yield ~was(section.routed) & free_of_exit_zones(plan, section, taken_over)
     for signal in signals_at_danger(path):
         yield ~was(plan.signals[signal].routed)
     yield ~was(plan.origin(route).held_at_danger)

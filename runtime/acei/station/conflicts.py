@@ -67,7 +67,7 @@ class Conflicts:
         """Each thing that the zone uses, with the use that it excludes."""
         for section in zone.sections:
             yield section, section
-            if zone is route.path and self._station.sections[section].fouls:
+            if self._station.sections[section].fouls:
                 yield ("entered", section), ("foul", section)
         for section in foul_sections(self._station, zone, own_sections(self._station, route)):
             yield ("foul", section), ("entered", section)

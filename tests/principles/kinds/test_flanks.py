@@ -99,6 +99,26 @@ def test_a_vehicle_at_a_foul_joint_holds_the_route_on_the_next_track(tmp_path):
     assert not is_off(bench, "H1")
 
 
+FOUL_EXIT_ZONE = """
+layout:
+  - west a H1> 11.toe
+  - 11.normal main end
+  - 11.reverse tip <D4 loop <H2 b east
+lines: {west: {}, east: {}}
+buffers: [end]
+points: {11: {section: p11}}
+signals: {H1: {kind: both}}
+sections: {tip: {fouls: [p11]}}
+"""
+
+
+@pytest.mark.parametrize(("first", "second"), [("H2-D4", "m-H1-end"), ("m-H1-end", "H2-D4")])
+def test_an_exit_zone_up_to_a_foul_joint_keeps_routes_off_the_next_track(tmp_path, first, second):
+    bench = bench_on(tmp_path, FOUL_EXIT_ZONE)
+    signal(bench, first)
+    assert any("section tip" in reason for reason in bench.command(f"route {second}").reasons)
+
+
 def test_check_warns_of_a_flank_with_no_protection(tmp_path):
     protected = bench_on(tmp_path, BRANCH.format(track="first"))
     assert not warnings(protected)
