@@ -6,7 +6,7 @@ NODE_CLIENT := tests/gateways/opcua/node_client
 # The tests start many processes, which would each compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench campaign campaign-cable traffic throughput docs
+.PHONY: demo test lint bench campaign campaign-cable campaign-standby traffic throughput docs
 
 demo: .venv/installed-demo
 	$(BIN)/acei demo $(STATION) $(ARGS)
@@ -28,6 +28,9 @@ campaign: .venv/installed-dev
 
 campaign-cable: .venv/installed-dev
 	$(BIN)/python -m tests.campaign.cable $(ARGS)
+
+campaign-standby: .venv/installed-dev
+	$(BIN)/python -m tests.campaign.standby $(ARGS)
 
 traffic: .venv/installed-dev
 	$(BIN)/python -m tests.traffic $(ARGS)

@@ -56,6 +56,11 @@ class Cluster:
                 return await response.json(content_type=None)
         return {}
 
+    async def is_whole(self):
+        """Whether each member serves a read that needs the quorum."""
+        answers = [self.ask(name, "kv/range", key="AA==") for name in self.members]
+        return all("header" in answer for answer in await asyncio.gather(*answers))
+
     async def leader(self):
         async def named():
             for name in self.members:
