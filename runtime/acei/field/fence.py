@@ -17,6 +17,8 @@ class FenceClosedError(FencedError):
 class WriteFence:
     """Nothing is awaited between `check` and handing the request to the kernel."""
 
+    shared = False  # whether another process may have left outputs on
+
     def __init__(self, closes_s: float = math.inf) -> None:
         self.closes_s = closes_s  # on the monotonic clock; not even "false" is written after it
 

@@ -35,6 +35,8 @@ class Term(WriteFence):
     on scanning. Once it has ended it never opens again.
     """
 
+    shared = True
+
     def __init__(self, term_s: float, grace_s: float, clock: Callable[[], float] = now_s) -> None:
         self.token = b""
         self.term_s = term_s

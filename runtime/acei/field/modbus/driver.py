@@ -105,13 +105,22 @@ class ModbusDriver:
     async def prepare(self, suspect: bool) -> bool:
         await self.connect()
         try:
-            return await self.watchdog.prepare(suspect) if self.watchdog else False
+            watchdog = self.watchdog
+            return await watchdog.prepare(suspect, self._drop_inherited) if watchdog else False
         except (RefusedError, WatchdogError) as error:
             # The device answers but is unguarded, so it must not be left with an output on.
             if not (isinstance(error, RefusedError) and error.code in requests.NOT_REACHED):
-                with contextlib.suppress(RefusedError):
-                    await self.write({c.tag: False for c in self._device.outputs}, math.inf)
+                await self._switch_off()
             raise
+
+    async def _drop_inherited(self) -> None:
+        """A term may end while the watchdog is stopped to be set, and nobody would then write."""
+        if self._link.shared:
+            await self._switch_off()
+
+    async def _switch_off(self) -> None:
+        with contextlib.suppress(RefusedError):
+            await self.write({c.tag: False for c in self._device.outputs}, math.inf)
 
     async def write(self, outputs: Mapping[str, bool], expires_s: float) -> None:
         if outputs is not self._encoded:

@@ -17,6 +17,7 @@ class Link(ABC):
     def __init__(self, stream: Stream, timing: LineTiming, fence: WriteFence) -> None:
         self.timing = timing
         self.reply_s = 0.0  # how long the last reply took
+        self.shared = fence.shared
         self._stream = stream
         self._fence = fence
         self._quiet_until_s = -math.inf

@@ -1,5 +1,6 @@
 """Arms, feeds and recovers a device's hardware watchdog, as its profile says."""
 
+from collections.abc import Awaitable, Callable
 from time import monotonic
 
 from acei.field.addresses import Address
@@ -21,7 +22,7 @@ class WatchdogKeeper:
         self._prepared_s = 0.0
         self._fed_s: float | None = None  # at the earliest; None until this run has fed it
 
-    async def prepare(self, suspect: bool) -> bool:
+    async def prepare(self, suspect: bool, before_stop: Callable[[], Awaitable[None]]) -> bool:
         """Make sure that it is running. Returns whether it tripped or lost power since last fed."""
         fed_s, self._prepared_s = self._fed_s, monotonic()
         starved = fed_s is not None and self._prepared_s - fed_s > self._time_ms / 1000
@@ -32,6 +33,7 @@ class WatchdogKeeper:
         forgotten = not await self._is_set()
         if forgotten:
             if state != "off":
+                await before_stop()
                 await self._write(watchdog.stop)
             await self._write(watchdog.settings)
             if not await self._is_set():
