@@ -141,6 +141,8 @@ class Connection(aiomqtt.Client):
             confirmation.set_result(arguments[3])
 
     def _on_disconnect(self, *arguments: Any) -> None:
+        if self._connected.cancelled():  # it was given up as it opened, and aiomqtt would raise
+            return
         # Otherwise a broker that hangs up before its CONNACK is waited for until the timeout.
         if not self._connected.done():
             cause = "it closed the connection at once; check the port, TLS and the MQTT version"
