@@ -4,6 +4,7 @@ import argparse
 import asyncio
 import importlib.util
 import os
+import shutil
 import sys
 
 from acei.built.loading import open_layout
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--no-trains", action="store_true", help="no dispatcher: you send trains and set routes")
     add("--no-faults", action="store_true", help="the dispatcher stages no faults")
+    add("--standby", action="store_true", help="run two nodes, and show a takeover; needs etcd")
     add("--seed", type=int, default=0, metavar="N", help="another choice of trains and faults")
 
 
@@ -44,9 +46,14 @@ def run(arguments: argparse.Namespace) -> int:
             file=sys.stderr,
         )
         return 2
+    if arguments.standby and not shutil.which("etcd"):
+        hint = "on Debian, install etcd-server"
+        print(f"acei demo --standby needs `etcd` on the path.\n    hint: {hint}", file=sys.stderr)
+        return 2
     station = open_layout(arguments.name)
     if sys.stderr.isatty():
         print(f"Starting {station.name}...", file=sys.stderr)
+    from acei.demo.pair_show import PairShow
     from acei.demo.show import Show, ShowOptions  # it imports the extra
 
     options = ShowOptions(
@@ -57,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         faults=not arguments.no_faults,
         seed=arguments.seed,
     )
-    return 0 if asyncio.run(Show(station, options).run()) else 1
+    show = PairShow if arguments.standby else Show
+    return 0 if asyncio.run(show(station, options).run()) else 1
 
 
 def wants_browser(arguments: argparse.Namespace) -> bool:

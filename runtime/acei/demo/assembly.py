@@ -22,6 +22,7 @@ from acei.demo.broker import serve_broker
 from acei.demo.ports import claimed_port
 from acei.demo.runtime_process import runtime_process
 from acei.demo.wiring import simulated_io_map
+from acei.field.io_map import IoMap
 from acei.gateways.hub import Hub
 from acei.gateways.live_hub import connect
 from acei.gateways.mqtt.console import DEFAULT_NAME
@@ -42,6 +43,7 @@ USUAL_PORTS = {"opcua": 4840, "modbus": 5020, "mqtt": 1883, "panel": 8080, "metr
 # The plant starts empty, so no train can be running towards a signal that it saw clear.
 STARTUP_HOLD_S = 1
 _POLL_S = 0.1
+_INSTRUCTOR_SOCKET = "instructor.sock"
 _LONGEST_TEMPORARY_PATH = 60  # the instructor's socket is below it, and has about 100 bytes
 
 
@@ -56,7 +58,7 @@ class Startup(NamedTuple):
     serving_s: float  # on every gateway
 
 
-@dataclass(frozen=True)
+@dataclass
 class SimulatedSite:
     """It is also the dispatcher's desk."""
 
@@ -84,47 +86,72 @@ class SimulatedSite:
         _check_running(self.runtime)
 
 
+@dataclass(frozen=True)
+class Surroundings:
+    """All of a site but its runtime."""
+
+    interlocking: Interlocking
+    folder: Path
+    rack: Rack
+    instructor: Instructor
+    ports: dict[str, int]
+
+    def run_arguments(self, folder: Path, ports: dict[str, int], **more_site: object) -> list[str]:
+        """For a runtime whose own files go in that folder."""
+        options = {
+            "--state": folder / "state",
+            "--io-map": self.rack.write_io_map(folder),
+            "--site": _write_site(folder, ports, more_site),
+            "--instructor": self.folder / _INSTRUCTOR_SOCKET,
+            "--startup-hold": STARTUP_HOLD_S,
+        }
+        arguments = [f"{option}={value}" for option, value in options.items()]
+        return [*arguments, str(self.interlocking.station.path.absolute())]
+
+
+async def surroundings(
+    stack: AsyncExitStack,
+    station: Station,
+    on_trouble: Callable[[str], None],
+    choose_io_map: Callable[[Interlocking, Path, Callable[[str], None]], IoMap] = simulated_io_map,
+) -> Surroundings:
+    if is_built(station.path):
+        interlocking = with_other_hold(read_built(station.path), STARTUP_HOLD_S)
+    else:
+        interlocking = interlocking_of(with_startup_hold(station, STARTUP_HOLD_S))
+    folder = Path(stack.enter_context(_temporary_folder()))
+    ports = {name: stack.enter_context(claimed_port(n)) for name, n in USUAL_PORTS.items()}
+    io_map = choose_io_map(interlocking, folder, on_trouble)
+    plant = Plant(interlocking, "harsh")
+    rack = await stack.enter_async_context(Rack(io_map, plant, free_ports=True))
+    # The collector would hold the devices up each time that it walked through the logic.
+    gc.freeze()
+    stack.callback(gc.unfreeze)
+    instructor = RackInstructor(rack)
+    await stack.enter_async_context(serve_instructor(instructor, folder / _INSTRUCTOR_SOCKET))
+    await stack.enter_async_context(serve_broker(ports["mqtt"]))
+    return Surroundings(interlocking, folder, rack, instructor, ports)
+
+
 @asynccontextmanager
 async def simulated_site(
     station: Station, on_trouble: Callable[[str], None], run_options: Sequence[str] = ()
 ) -> AsyncIterator[SimulatedSite]:
     """Yields once the station is in service and every gateway is up, or raises DemoError."""
-    if is_built(station.path):
-        interlocking = with_other_hold(read_built(station.path), STARTUP_HOLD_S)
-    else:
-        interlocking = interlocking_of(with_startup_hold(station, STARTUP_HOLD_S))
     async with AsyncExitStack() as stack:
-        folder = Path(stack.enter_context(_temporary_folder()))
-        ports = {name: stack.enter_context(claimed_port(n)) for name, n in USUAL_PORTS.items()}
-        io_map = simulated_io_map(interlocking, folder, on_trouble)
-        plant = Plant(interlocking, "harsh")
-        rack = await stack.enter_async_context(Rack(io_map, plant, free_ports=True))
-        # The collector would hold the devices up each time that it walked through the logic.
-        gc.freeze()
-        stack.callback(gc.unfreeze)
-        instructor, instructor_socket = RackInstructor(rack), folder / "instructor.sock"
-        await stack.enter_async_context(serve_instructor(instructor, instructor_socket))
-        await stack.enter_async_context(serve_broker(ports["mqtt"]))
-        options = {
-            "--state": folder / "state",
-            "--site": _write_site(folder, ports),
-            "--io-map": rack.write_io_map(folder),
-            "--instructor": instructor_socket,
-            "--startup-hold": STARTUP_HOLD_S,
-        }
-        arguments = [f"{option}={value}" for option, value in options.items()]
-        arguments += [*run_options, str(station.path.absolute())]
+        around = await surroundings(stack, station, on_trouble)
+        arguments = [*around.run_arguments(around.folder, around.ports), *run_options]
         started_s = time.monotonic()
         runtime = await stack.enter_async_context(runtime_process(arguments, on_trouble))
         try:
             async with asyncio.timeout(FIRST_REPORT_S):
-                hub = await _join(stack, runtime, folder / "state", interlocking)
+                hub = await join(stack, runtime, around.folder / "state", around.interlocking)
                 scanning_s = time.monotonic() - started_s
                 await _until_serving(runtime, hub)
         except TimeoutError:
             raise DemoError(f"the station did not start within {FIRST_REPORT_S} s") from None
         startup = Startup(scanning_s, time.monotonic() - started_s)
-        yield SimulatedSite(hub, rack, instructor, runtime, ports, startup)
+        yield SimulatedSite(hub, around.rack, around.instructor, runtime, around.ports, startup)
 
 
 def _temporary_folder() -> tempfile.TemporaryDirectory[str]:
@@ -133,16 +160,16 @@ def _temporary_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="acei-demo-", dir=parent if fits else "/tmp")
 
 
-def _write_site(folder: Path, ports: dict[str, int]) -> Path:
+def _write_site(folder: Path, ports: dict[str, int], more: dict[str, object]) -> Path:
     site: dict[str, Any] = {"format": 1} | {name: {"port": port} for name, port in ports.items()}
     site["panel"]["login"] = False
     site["mqtt"]["neighbours"] = [DEFAULT_NAME]
     path = folder / "site.yaml"
-    path.write_text(yaml.safe_dump(site, sort_keys=False), encoding="utf-8")
+    path.write_text(yaml.safe_dump(site | more, sort_keys=False), encoding="utf-8")
     return path
 
 
-async def _join(
+async def join(
     stack: AsyncExitStack,
     runtime: asyncio.subprocess.Process,
     state_dir: Path,

@@ -27,7 +27,7 @@ async def runtime_process(
         stderr=asyncio.subprocess.STDOUT,
         # Ctrl-C must not reach it: it is stopped in order, while its field still answers.
         start_new_session=True,
-        preexec_fn=_stop_with_parent(),
+        preexec_fn=stop_with_parent(),
     )
     assert process.stdout
     relay = asyncio.create_task(_relay(process.stdout, on_trouble))
@@ -52,7 +52,7 @@ async def _relay(log: asyncio.StreamReader, on_trouble: Callable[[str], None]) -
                 on_trouble(line)
 
 
-def _stop_with_parent() -> Callable[[], object] | None:
+def stop_with_parent() -> Callable[[], object] | None:
     """Have Linux send the child SIGTERM if this process is killed outright."""
     if sys.platform != "linux":
         return None

@@ -8,7 +8,7 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, suppress
 from dataclasses import dataclass
 
 from acei.demo.assembly import DemoError, SimulatedSite, simulated_site
@@ -52,14 +52,25 @@ class Show:
                 loop.add_signal_handler(number, stop)
         with line_printer(lambda: loop.call_soon_threadsafe(stop)) as say:
             try:
-                async with simulated_site(self._station, _warn) as site:
+                async with self._site() as site:
                     await self._present(site, say)
             except asyncio.CancelledError:
                 pass
             except DemoError as error:
-                _warn(f"acei demo: {error}")
+                warn(f"acei demo: {error}")
                 return False
         return not self._accidents
+
+    def _site(self) -> AbstractAsyncContextManager[SimulatedSite]:
+        return simulated_site(self._station, warn)
+
+    def _more_lines(self, site: SimulatedSite) -> list[str]:
+        return []
+
+    async def _work(
+        self, site: SimulatedSite, staff: Staff, tell: Callable[[str, str], None]
+    ) -> None:
+        await staff.work()
 
     async def _present(self, site: SimulatedSite, say: Callable[[str], None]) -> None:
         options = self._options
@@ -69,7 +80,7 @@ class Show:
 
         if options.json:
             say(json.dumps(site.urls | {"state": str(site.hub.state_dir)}))
-        for line in _welcome(site):
+        for line in (*_welcome(site), *self._more_lines(site), "Ctrl-C stops it."):
             say(line)
         if options.browser:
             threading.Thread(target=webbrowser.open, args=[site.urls["panel"]], daemon=True).start()
@@ -77,7 +88,7 @@ class Show:
         try:
             with suppress(TimeoutError):
                 async with asyncio.timeout(options.seconds):
-                    await staff.work()
+                    await self._work(site, staff, tell)
         finally:
             self._stopping = True
             self._accidents = len(site.rack.plant.accidents)
@@ -104,10 +115,9 @@ def _welcome(site: SimulatedSite) -> list[str]:
         f"  Field    simulated I/O devices: {devices}",
         f"  Shell    acei status --state {site.hub.state_dir}  (also send, why, log)",
         "",
-        "Ctrl-C stops it.",
     ]
 
 
-def _warn(line: str) -> None:
+def warn(line: str) -> None:
     with suppress(OSError):
         print(line, file=sys.stderr)

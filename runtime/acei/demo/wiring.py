@@ -9,6 +9,8 @@ from acei.field.io_map import IoMap, load_io_map
 from acei.field.settings import Device
 from acei.files.problems import InputError
 from acei.interlocking.definition import Interlocking
+from acei.standby.fitness import check_fitness
+from acei.standby.settings import DEFAULT_TERM_MS
 
 # Simulated devices wait for the CPU like any program, and a busy desktop is not a dead device.
 STALE_MS = 1500
@@ -26,7 +28,26 @@ def simulated_io_map(
             io_map = load_io_map(path, interlocking)
         except InputError:
             on_trouble(f"{path} cannot be used (see `acei check`); using an automatic I/O map")
-    io_map = io_map or load_io_map(write_automatic_map(interlocking, folder), interlocking)
+    return _made_patient(io_map or _automatic(interlocking, folder))
+
+
+def io_map_for_a_pair(
+    interlocking: Interlocking, folder: Path, on_trouble: Callable[[str], None]
+) -> IoMap:
+    io_map = simulated_io_map(interlocking, folder, on_trouble)
+    try:
+        check_fitness(io_map, DEFAULT_TERM_MS)
+    except InputError as error:
+        on_trouble(f"using an automatic I/O map, since {error.problems[0].message}")
+        return _made_patient(_automatic(interlocking, folder))
+    return io_map
+
+
+def _automatic(interlocking: Interlocking, folder: Path) -> IoMap:
+    return load_io_map(write_automatic_map(interlocking, folder), interlocking)
+
+
+def _made_patient(io_map: IoMap) -> IoMap:
     return replace(io_map, devices={name: _patient(d) for name, d in io_map.devices.items()})
 
 

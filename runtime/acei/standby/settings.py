@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 from acei.files.document import FileModel
 from acei.files.hosts import url_host
 
-LONGEST_TERM_MS = 1000
+DEFAULT_TERM_MS, LONGEST_TERM_MS = 200, 1000
 _ETCD_PORT = 2379
 
 
@@ -34,7 +34,10 @@ class StandbySettings(FileModel):
         min_length=1, max_length=7, description="The client URL of each etcd member"
     )
     term_ms: int = Field(
-        200, ge=100, le=LONGEST_TERM_MS, description="How long one renewal lets a node write"
+        DEFAULT_TERM_MS,
+        ge=100,
+        le=LONGEST_TERM_MS,
+        description="How long one renewal lets a node write",
     )
     username: str | None = Field(None, max_length=1000, description="The user name at etcd")
     password_file: Path | None = Field(None, description="A file whose one line is the password")

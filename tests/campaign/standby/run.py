@@ -3,9 +3,11 @@
 import asyncio
 import random
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import AsyncExitStack
+from functools import partial
 from itertools import pairwise
+from statistics import median
 from types import SimpleNamespace
 
 from acei.gateways.live_hub import connect
@@ -49,7 +51,7 @@ class Campaign:
         self._chance = random.Random(seed)
         self.faults = Faults(pair, network, self.staff, self._chance)
         self.done, self.dropped = Counter(), Counter()
-        self.gaps_s = []  # of each single fault that left the signal clear
+        self.gaps_s = defaultdict(list)  # for each kind of single fault
 
     async def run(self, count, kinds):
         due, kinds = [], kinds or sorted(self.faults.single | self.faults.severe)
@@ -59,11 +61,10 @@ class Campaign:
                 await self._suffer(number, due.pop())
 
     async def _suffer(self, number, kind):
-        pair, witness, chance = self.pair, self.pair.witness, self._chance
+        witness, chance = self.pair.witness, self._chance
         seconds = SHORTEST_FAULT_S * (LONGEST_FAULT_S / SHORTEST_FAULT_S) ** chance.random() ** 0.5
-        await until(self._signal_is_clear, "the test signal to clear", every_s=0.1)
-        active, standby = await pair.settled()
-        await asyncio.sleep(chance.uniform(0, 0.3))
+        ready = partial(self._ready, chance.uniform(0, 0.3))
+        active, standby = await until(ready, "the test signal to clear", every_s=0.1)
         began_s, claims = time.monotonic(), self._claims()
         await self.faults.suffer(kind, active, standby)
         await asyncio.sleep(seconds)
@@ -79,17 +80,20 @@ class Campaign:
         await self._check_nothing_is_lost()
         self.done[kind] += 1
         self.dropped[kind] += dropped
-        if kind in self.faults.single and not dropped:
-            self.gaps_s.append(gap_s)
+        if kind in self.faults.single:
+            self.gaps_s[kind].append(gap_s)
 
     def _claims(self):
         nodes = self.pair.nodes
         return Counter({n.name: sum("has claimed" in line for line in n.log) for n in nodes})
 
-    async def _signal_is_clear(self):
+    async def _ready(self, pause_s):
+        """The active node and the standby, if the test signal is clear."""
         if self.staff.value(f"route.{TEST_ROUTE}.state") != "clear":
             await self.staff.give(f"route {TEST_ROUTE}")
-        return self.pair.rack.output(TEST_SIGNAL)
+        await asyncio.sleep(pause_s)
+        nodes = await self.pair.settled()
+        return self.pair.rack.output(TEST_SIGNAL) and self.staff.value(TEST_SIGNAL) and nodes
 
     async def _return_to_service(self):
         async def healthy():
@@ -189,6 +193,5 @@ def _report(tell, campaign, events):
     )
     for kind, times in fell.items():
         tell(f"    {kind}: {times} of {done[kind]}")
-    tell(
-        f"where it did not, a device went unwritten for {max([0, *campaign.gaps_s]):.2f} s at most"
-    )
+    for kind, gaps_s in sorted(campaign.gaps_s.items()):
+        tell(f"{kind}: unwritten for {median(gaps_s):.2f} s, and {max(gaps_s):.2f} s at most")
