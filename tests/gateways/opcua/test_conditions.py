@@ -198,10 +198,12 @@ async def test_an_alarm_is_also_an_object_whose_state_can_be_read(server, reader
         each.nodeid.Identifier for each in await reader.get_node(node("alarms")).get_children()
     }
     assert names == {f"alarm.{alarm}" for alarm in server.hub.alarms}
-    (condition,) = await reader.get_node(node("signal.S1")).get_referenced_nodes(
+    conditions = await reader.get_node(node("signal.S1")).get_referenced_nodes(
         ua.ObjectIds.HasCondition, ua.BrowseDirection.Forward
     )
-    active = await condition.get_child(["0:ActiveState", "0:Id"])
+    by_name = {condition.nodeid.Identifier: condition for condition in conditions}
+    assert set(by_name) == {f"alarm.{DARK}", "alarm.signal.S1.passed_at_danger"}
+    active = await by_name[f"alarm.{DARK}"].get_child(["0:ActiveState", "0:Id"])
     assert active.nodeid == node(f"alarm.{DARK}/ActiveState/Id")
     assert await active.read_value() is False
     await fault(server, "signal.S1.lamp_ok")

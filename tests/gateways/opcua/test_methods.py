@@ -4,6 +4,7 @@ import pytest
 from asyncua import ua
 
 from acei.gateways.access import COMMAND_BURST
+from acei.gateways.opcua.signatures import SIGNATURES
 from tests.support.opcua import node, served
 
 
@@ -130,3 +131,8 @@ async def test_a_flood_of_commands_is_slowed(operator):
 async def test_a_command_is_refused_while_the_scan_is_silent(server, operator):
     server.hub.stall()
     assert await call(operator, "route.S1-S3", "Route") == [False, ["the scan is not running"]]
+
+
+def test_only_a_word_after_the_target_is_a_setting():
+    with_setting = {s.name for s in SIGNATURES.values() if "Setting" in (a.name for a in s.inputs)}
+    assert with_setting == {"Lever", "Te", "Tcl", "Md", "Hand", "Regime", "Select", "Inhibit"}

@@ -72,7 +72,7 @@ def _method_prefix(kind: str) -> str:
 
 def _verb_signature(verb: str) -> Signature:
     usage, description, _, sealed = VERBS[verb]
-    has_setting = "|" in usage and verb != "stop"
+    has_setting = "|" in usage.removesuffix("|all")  # `all` is a target, and no setting
     inputs = (Argument("Setting", f"The last word of: {usage}"),) * has_setting
     name = verb.title().replace("_", "")
     return Signature(name, description, inputs + (_REASON,) * sealed, _ANSWER, verb)
