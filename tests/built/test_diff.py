@@ -36,7 +36,8 @@ def diff(proved, tmp_path, capsys):
             [
                 "new: section extra",
                 "route S1-S3 now also needs, for its path: section extra",
-                "locking route S1-S3: now also depends on section extra clear",
+                "Conditions:\n  the command `cancel S1-S3`",
+                "the track that route S1-S3 needs clear: now also depends on section extra settled",
                 "new input: section.extra.clear",
                 "does not start with its I/O map",
             ],

@@ -11,6 +11,7 @@ _MOST_NAMED = 6
 # What the chief relays decide, by their kind. Any other is called by its name.
 _DECISIONS = {
     "route.may_lock": "locking route {}",
+    "route.path_clear": "the track that route {} needs clear",
     "route.proved": "the conditions for clearing route {}",
     "route.clear": "clearing route {}",
     "route.holds": "the release of route {}",
@@ -40,13 +41,19 @@ def condition_changes(old: Program, new: Program) -> Iterator[str]:
         added, dropped = [c for c in now if c not in then], [c for c in then if c not in now]
         kinds = (frozenset(now[c] for c in added), frozenset(then[c] for c in dropped))
         alike[_kind(relay.name), *kinds].append((relay.name, added, dropped))
-    for (name, added, dropped), *others in alike.values():
+    for key in sorted(alike, key=lambda key: not _is_chief(key[0])):
+        (name, added, dropped), *others = alike[key]
         parts = [f"now also depends on {_listed(added)}"] * bool(added)
         parts += [f"no longer depends on {_listed(dropped)}"] * bool(dropped)
         text = f"{_decision(name)}: {'; '.join(parts) or 'combines the same things differently'}"
         like = dict.fromkeys(_element(other) for other, _, _ in others)
         like.pop(_element(name), None)
         yield text + (f" (likewise {_listed(like)})" if like else "")
+
+
+def _is_chief(kind: str) -> bool:
+    """These are told first, since the list is cut short."""
+    return kind in _DECISIONS or kind.startswith("accepted.")
 
 
 def _is_keyboard(name: str) -> bool:
