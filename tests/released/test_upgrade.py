@@ -158,15 +158,16 @@ def test_where_the_logic_is_gone_the_records_give_the_state(scene, tmp_path, cap
 # whether that is safe under a locked route or a moving train. If not, the migration must raise it.
 RETAINED_KINDS = {
     "exit": "held locked overrun",
-    "lever": "aimed hand incomplete lever_set md tcl te",
-    "line": "arriving outward train_due",
+    "lever": "aimed by_lever hand incomplete lever_set md tcl te",
+    "line": "arriving departed outward shunted train_due",
     "passage": "crossed",
     "point": "key_granted",
     "regime": "called established",
-    "route": "automatic came cancelled divided entered holds locked on_p onto_vehicles quitted"
-    " reached selected sheltering shown treadle_passed",
-    "signal": "backed barred extinguish",
-    "station": "dis inhibit state_lost tp",
+    "route": "automatic came cancelled commanded divided entered holds lapsing locked on_p"
+    " onto_vehicles quitted reached selected sheltering shown treadle_passed",
+    "signal": "backed barred extinguish passed tl",
+    "station": "dis hold_done inhibit state_lost tp",
+    "track": "departure_due first_waiting second_waiting third_waiting",
 }
 
 
