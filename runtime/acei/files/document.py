@@ -17,6 +17,7 @@ from acei.files.annotations import fields_of
 from acei.files.as_typed import Respelling
 from acei.files.faults import describe
 from acei.files.problems import InputError, Problem, quote, raise_errors
+from acei.files.syntax import syntax_problem
 from acei.files.text import read_text
 
 MAX_NESTING = 20
@@ -113,7 +114,10 @@ def parse_document(path: Path, text: str) -> Document:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         _Reader(document, iter(events)).read()
     except yaml.YAMLError as error:
-        raise InputError([*document.problems, _syntax_problem(path, text, error)]) from None
+        problem = syntax_problem(path, text, error)
+        if "nesting depth" in str(error):  # the scanner reads ahead, so its limit can come first
+            problem = Problem(path, problem.line, _TOO_DEEP)
+        raise InputError([*document.problems, problem]) from None
     if not isinstance(document.data, dict):
         what = "is empty" if document.data is None else "is not a list of 'key: value' lines"
         raise InputError([Problem(path, 1, f"the file {what}", "start it with 'format: 1'")])
@@ -218,23 +222,3 @@ def _repair(data: Any, location: Location, missing: bool, stand_ins: Mapping[str
             del data[key]
         else:
             data[key] = None
-
-
-def _syntax_problem(path: Path, text: str, error: yaml.YAMLError) -> Problem:
-    if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
-        line, cause = error.problem_mark.line + 1, str(error.problem)
-        start = error.context_mark
-        if start is not None and start.line + 1 != line:
-            cause += f" ({error.context} from line {start.line + 1})"
-    else:
-        line = text.encode()[: getattr(error, "position", 0)].count(b"\n") + 1
-        cause = "it has a control character"
-    if "nesting depth" in cause:  # the scanner reads ahead, so its own limit can come first
-        return Problem(path, line, _TOO_DEEP)
-    row = "".join(text.split("\n")[line - 1 : line])
-    hint = "check indentation, brackets and colons"
-    if "\t" in row:
-        hint = "indent with spaces, not tabs"
-    elif row.startswith("```"):
-        hint = "remove the ``` lines, which came with the text when it was copied"
-    return Problem(path, line, f"this is not valid YAML: {cause}", hint)
