@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from acei.exercise.schema import ExerciseFile
 from acei.field.settings import IoMapFile
 from acei.field.status import DEVICE_ALARMS
 from acei.gateways.mqtt.own_alarms import OWN_ALARMS
@@ -20,7 +21,12 @@ from acei.station.schema import StationFile
 from acei.station.timers import Timers
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-SCHEMAS: dict[str, type[BaseModel]] = {"station": StationFile, "io-map": IoMapFile, "site": Site}
+SCHEMAS: dict[str, type[BaseModel]] = {
+    "station": StationFile,
+    "io-map": IoMapFile,
+    "site": Site,
+    "exercise": ExerciseFile,
+}
 
 
 def generated_files() -> dict[Path, str]:

@@ -5,7 +5,6 @@ import re
 
 import pytest
 
-from acei.gateways.panel.wording import plant_sentences
 from acei.interlocking.commands import VERBS
 from acei.interlocking.grammar import NOT_FITTED
 from acei.interlocking.sentences import SENTENCES
@@ -19,6 +18,7 @@ from acei.language.translation import italian_templates, sentences
 from acei.sim.actions import offers
 from acei.sim.bench import Bench
 from acei.sim.instructor import ActionError
+from acei.sim.sayings import plant_sentences
 from tests.support.english import english_in
 from tests.support.environment import ROOT
 

@@ -15,6 +15,7 @@ from acei.journal.reader import JournalReader, read_journal
 from acei.journal.records import Event, EventKind
 from acei.language.italian_shell import Labels
 from acei.language.translation import Language, event_in, mentions
+from acei.sim.sayings import plant_says
 
 # A reader holds back the journal's upkeep, so it lets go between pages: a pager may wait for days.
 _PAGE = 5000
@@ -43,7 +44,9 @@ def run(arguments: argparse.Namespace, language: Language) -> int:
     with read_journal(arguments.state) as journal:
         newest = _matching(journal, arguments, language, 0, arguments.last or 0, newest_first=True)
         first = min((event.id for event in newest), default=1)
-    events = (event_in(event, language) for event in _events(arguments, language, first - 1))
+    events = (
+        event_in(event, language, plant_says) for event in _events(arguments, language, first - 1)
+    )
     if arguments.csv:
         write_csv(sys.stdout, CSV_HEADER, map(event_cells, events))
     else:

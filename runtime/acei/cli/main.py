@@ -15,6 +15,7 @@ from acei.files.problems import InputError, UnreadableError
 
 COMMANDS = {
     "demo": "run everything on loopback: plant, trains, runtime, broker and neighbour",
+    "exercise": "list the training exercises, check one, or print a debrief",
     "new": "make a folder with a station that is ready to edit, test and run",
     "import": "make a station file from railML, RailJSON or OpenStreetMap",
     "check": "validate a station, its control table and its I/O map",

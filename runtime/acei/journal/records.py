@@ -1,6 +1,9 @@
 """What the journal holds, as its readers see it. Times are UTC."""
 
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
@@ -12,10 +15,23 @@ EventKind = Literal["input", "output", "indication", "command", "alarm", "system
 TAG_EVENT_KINDS: tuple[EventKind, ...] = ("input", "output", "indication")
 AlarmChange = Literal["raised", "cleared", "acknowledged"]
 
+_other_clock: ContextVar[Callable[[], datetime] | None] = ContextVar("clock", default=None)
+
 
 def utc_now() -> datetime:
     """The wall clock, which stamps records and never times anything."""
-    return datetime.fromtimestamp(time.time(), UTC)
+    clock = _other_clock.get()
+    return clock() if clock else datetime.fromtimestamp(time.time(), UTC)
+
+
+@contextmanager
+def stamped_by(clock: Callable[[], datetime]) -> Iterator[None]:
+    """An exercise's clock stands for the wall clock, here and in the tasks started from here."""
+    token = _other_clock.set(clock)
+    try:
+        yield
+    finally:
+        _other_clock.reset(token)
 
 
 def storable(text: str, longest: int) -> str:

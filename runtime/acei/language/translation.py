@@ -6,6 +6,7 @@
 Users' names stay as they are, and so does any text that no template fits.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Literal
@@ -20,6 +21,7 @@ from acei.journal.runtime_alarms import PAIR_ALARM_KINDS, RUNTIME_ALARM_KINDS
 from acei.journal.runtime_duties import ALONE_DUTIES
 from acei.language import (
     italian_desk,
+    italian_exercise,
     italian_logic,
     italian_pair,
     italian_plant,
@@ -35,7 +37,7 @@ Language = Literal["en", "it"]
 LANGUAGES: tuple[Language, ...] = ("en", "it")
 
 REMEDIES = Phrasebook(italian_logic.REMEDIES)
-SUBJECTS = Phrasebook(italian_runtime.SUBJECTS)
+SUBJECTS = Phrasebook(italian_runtime.SUBJECTS | italian_exercise.SUBJECTS)
 
 
 @cache
@@ -59,7 +61,7 @@ def italian_templates() -> dict[str, str]:
         for duty in duties
     }
     around = italian_desk.SENTENCES | italian_runtime.SENTENCES | italian_plant.SENTENCES
-    around |= italian_pair.SENTENCES
+    around |= italian_pair.SENTENCES | italian_exercise.SENTENCES
     return italian_logic.SENTENCES | italian_tags.DESCRIPTIONS | around | alarms | duties
 
 
@@ -98,7 +100,9 @@ def cause_in(cause: Cause, language: Language) -> Cause:
     )
 
 
-def event_in(event: Event, language: Language) -> Event:
+def event_in(
+    event: Event, language: Language, say: Callable[[str, Language], str] = translate
+) -> Event:
     """The event as it is shown. Its kind, and what a user wrote, stay as they are."""
     if language == "en":
         return event
@@ -110,7 +114,7 @@ def event_in(event: Event, language: Language) -> Event:
     if len(detail) >= LONGEST_DETAIL and "; " in detail:  # its last sentence was cut short
         detail = detail.rpartition("; ")[0] + "; ..."
     value = value_in(event.value, language)
-    return replace(event, subject=subject, value=value, detail=translate(detail, language))
+    return replace(event, subject=subject, value=value, detail=say(detail, language))
 
 
 def mentions(event: Event, text: str, language: Language) -> bool:

@@ -25,7 +25,7 @@ from acei.gateways.panel.past import Past, Question
 from acei.gateways.panel.sessions import Sessions
 from acei.gateways.panel.settings import PanelSettings
 from acei.gateways.panel.stamps import Stamps
-from acei.gateways.panel.wording import answer_json, events_json, language_of, plant_says
+from acei.gateways.panel.wording import answer_json, events_json, language_of
 from acei.gateways.users import User
 from acei.interlocking.commands import CommandError
 from acei.interlocking.definition import UnknownTagError
@@ -33,6 +33,7 @@ from acei.journal.database import time_of
 from acei.journal.records import Event, EventKind
 from acei.language.translation import Language, cause_in, mentions
 from acei.sim.instructor import Instructor
+from acei.sim.sayings import plant_says
 
 MOST_PAGES = 50
 MOST_EVENTS = 1000
@@ -83,13 +84,16 @@ class _Search(_Form):
     limit: int = Field(200, ge=1, le=MOST_EVENTS)
 
 
-Form = TypeVar("Form", bound=_Form)
+Form = TypeVar("Form", bound=BaseModel)
 Result = TypeVar("Result")
 
 
 class Api:
-    def __init__(self, hub: Hub, settings: PanelSettings, access: Access) -> None:
+    def __init__(
+        self, hub: Hub, settings: PanelSettings, access: Access, *, exercise: bool = False
+    ) -> None:
         self._hub, self._settings, self._access = hub, settings, access
+        self._exercise = exercise
         self._sessions = Sessions(access)
         self._stamps = Stamps()
         self._past = Past(hub)
@@ -151,6 +155,7 @@ class Api:
             "login": self._settings.login,
             "language": self._settings.language,
             "user": None,
+            "exercise": self._exercise,
         }
         if user := self._known(request):
             session["user"] = {"name": user.name, "role": user.role}
@@ -160,7 +165,7 @@ class Api:
         return web.json_response(session)
 
     async def _login(self, request: web.Request) -> web.Response:
-        form = await _read(request, _Login)
+        form = await read_form(request, _Login)
         try:
             user = await self._access.login(form.name, form.password, request.remote or "")
         except LoginError as error:
@@ -205,7 +210,7 @@ class Api:
         """What typed text means, so that a sealed key's duties can be shown before it is used."""
         self._user(request)
         try:
-            command = self._hub.interlocking.command((await _read(request, _Text)).text)
+            command = self._hub.interlocking.command((await read_form(request, _Text)).text)
         except CommandError:
             return web.json_response(None)
         return web.json_response(asdict(command))
@@ -222,7 +227,7 @@ class Api:
 
     async def _command(self, request: web.Request) -> web.Response:
         self._user(request)
-        form, expires_s = await _read(request, _Command), await self._expiry_s(request)
+        form, expires_s = await read_form(request, _Command), await self._expiry_s(request)
         user = self._user(request)  # again, since the body may have been long in coming
         if not self._settings.login:
             user = User(GUEST, form.role)
@@ -232,14 +237,14 @@ class Api:
     async def _why(self, request: web.Request) -> web.Response:
         self._asker(request)
         try:
-            cause = await _reachable(self._hub.why((await _read(request, _Text)).text))
+            cause = await _reachable(self._hub.why((await read_form(request, _Text)).text))
         except UnknownTagError as error:
             raise web.HTTPNotFound(text=str(error)) from None
         return web.json_response(asdict(cause_in(cause, language_of(request))))
 
     async def _circuit(self, request: web.Request) -> web.Response:
         self._asker(request)
-        form, relays = await _read(request, _Circuit), await _reachable(self._hub.relays())
+        form, relays = await read_form(request, _Circuit), await _reachable(self._hub.relays())
         circuits = Circuits(self._hub.interlocking, relays, language_of(request))
         try:
             found = await asyncio.to_thread(circuits.named, form.circuit, relay_first=form.relay)
@@ -249,14 +254,14 @@ class Api:
 
     async def _moment(self, request: web.Request) -> web.Response:
         self._asker(request)
-        form, language = await _read(request, _Moment), language_of(request)
+        form, language = await read_form(request, _Moment), language_of(request)
         time_then = None if form.at is None else time_of(form.at)
         question = Question(time_then, language, form.why, form.circuit, form.relay)
         return web.json_response(await self._past.answer(question))
 
     async def _journal(self, request: web.Request) -> web.Response:
         self._asker(request)
-        form = await _read(request, _Search)
+        form = await read_form(request, _Search)
         search = self._hub.events(
             kinds=[form.kind] if form.kind else [],
             newest_first=True,
@@ -299,7 +304,7 @@ class Api:
     async def _perform(self, request: web.Request) -> web.Response:
         if not RIGHTS[self._asker(request).role].verbs:
             raise web.HTTPForbidden(text="a viewer may not work the plant")
-        form, expires_s = await _read(request, _Text), await self._expiry_s(request)
+        form, expires_s = await read_form(request, _Text), await self._expiry_s(request)
         self._user(request)
         if time.monotonic() > expires_s:
             raise web.HTTPBadRequest(text="the action came too late; give it again")
@@ -308,7 +313,7 @@ class Api:
         return web.json_response(asdict(outcome) | {"message": message})
 
 
-async def _read(request: web.Request, form: type[Form]) -> Form:
+async def read_form(request: web.Request, form: type[Form]) -> Form:
     """The query of a GET, or the JSON body of a POST."""
     try:
         if request.method != "POST":

@@ -2,7 +2,7 @@
 
 import logging
 import ssl
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -32,7 +32,9 @@ _log = logging.getLogger(__name__)
 
 
 @asynccontextmanager
-async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
+async def serve(
+    hub: Hub, site: Site, exercise_routes: Sequence[web.RouteDef] = ()
+) -> AsyncIterator[str]:
     settings = site.panel
     assert settings is not None
     if not settings.login and hub.instructor is None:
@@ -41,11 +43,11 @@ async def serve(hub: Hub, site: Site) -> AsyncIterator[str]:
     tls = _tls(settings, site)
     if tls is None and not is_loopback(settings.host):
         _log.warning("the panel has no certificate, so passwords cross the network unencrypted")
-    api = Api(hub, settings, site.access)
+    api = Api(hub, settings, site.access, exercise=bool(exercise_routes))
     application = web.Application(
         middlewares=[errors_in_language, guard(settings)], client_max_size=LARGEST_REQUEST_BYTES
     )
-    application.add_routes([*_static_routes(), *api.routes()])
+    application.add_routes([*_static_routes(), *api.routes(), *exercise_routes])
     application.on_response_prepare.append(add_security_headers)
     application.on_shutdown.append(api.close_pages)
     runner = web.AppRunner(application, access_log=None, shutdown_timeout=1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from functools import cache
 from typing import Any
 
 from aiohttp import web
@@ -11,12 +10,9 @@ from aiohttp.typedefs import Handler
 from acei.interlocking.commands import Answer
 from acei.journal.records import Event
 from acei.language.choice import language_named
-from acei.language.templates import Phrasebook
-from acei.language.translation import Language, answer_in, event_in, italian_templates, translate
+from acei.language.translation import Language, answer_in, event_in, translate
 from acei.scan.messages import ScanStatus
-from acei.sim.devices.device import DEVICE_FAULTS
-from acei.sim.equipment.faults import FAULT_KINDS
-from acei.sim.equipment.local_device import MOVES
+from acei.sim.sayings import plant_says
 
 LANGUAGE_HEADER = "Acei-Language"
 
@@ -47,7 +43,7 @@ def events_json(events: Iterable[Event], language: Language) -> list[dict[str, A
     for event in events:
         rows.append(asdict(event) | {"time": event.time.isoformat()})
         if language != "en":
-            shown = event_in(event, language)
+            shown = event_in(event, language, plant_says)
             rows[-1]["shown"] = {key: getattr(shown, key) for key in ("subject", "value", "detail")}
     return rows
 
@@ -59,22 +55,3 @@ def status_json(status: ScanStatus) -> dict[str, Any]:
     for device in found["devices"]:
         device["last_error_it"] = translate(device["last_error"], "it")
     return found
-
-
-def plant_says(text: str, language: Language) -> str:
-    return plant_sentences().translate(text) if language == "it" else text
-
-
-@cache
-def plant_sentences() -> Phrasebook:
-    """With the faults and moves that the plant names in both languages itself."""
-    faults = [(kind.text_en, kind.text_it) for kind in FAULT_KINDS.values()]
-    named = {_running_on(english): _running_on(italian) for english, italian in faults}
-    for english, italian in DEVICE_FAULTS.values():
-        named[f"{{name}}: {english.lower()}"] = f"{{name}}: {_running_on(italian)}"
-    moves = {move: _running_on(italian) for move, (_, italian) in MOVES.items()}
-    return Phrasebook(italian_templates() | named | moves)
-
-
-def _running_on(sentence: str) -> str:
-    return sentence[0].lower() + sentence[1:]

@@ -2,7 +2,7 @@
 
 import { get, post } from "./api.js";
 import { form, h, render } from "./dom.js";
-import { change, isLive, state, tabulated, valueOf } from "./state.js";
+import { change, isLive, now, state, tabulated, valueOf } from "./state.js";
 import { commandText, t, worded } from "./texts.js";
 
 const dialog = document.getElementById("dialog");
@@ -65,7 +65,7 @@ export async function send(text, reason = null) {
     const command = commandText(text);
     answer = { command, outcome: "unanswered", reasons: [error.message], elements: [] };
   }
-  change({ answer: { ...answer, time: Date.now() } });
+  change({ answer: { ...answer, time: now() } });
   return answer;
 }
 

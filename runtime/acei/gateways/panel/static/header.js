@@ -5,7 +5,7 @@ import { bellKey } from "./bell.js";
 import { commandOf } from "./commands.js";
 import { REGIMES } from "./desk.js";
 import { choice, h, lamp } from "./dom.js";
-import { change, isGood, isLinked, isLive, state, valueOf } from "./state.js";
+import { change, isGood, isLinked, isLive, now, state, valueOf } from "./state.js";
 import { LANGUAGES, language, setLanguage, t, timeText } from "./texts.js";
 
 export function header() {
@@ -36,7 +36,7 @@ export function header() {
       state.link === "live" && !state.past && pairLamp(state.status.pair),
       isLive() && valueOf("station.inhibit") === true && lamp("yellow", t("inhibit")),
     ),
-    h("time.clock", null, state.past ? t("past_clock") : timeText(Date.now())),
+    h("time.clock", null, state.past ? t("past_clock") : timeText(now())),
     bellKey(),
     languageChoice(),
     user(),

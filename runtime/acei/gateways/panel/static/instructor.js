@@ -3,7 +3,7 @@
 import { post, repeated } from "./api.js";
 import { card, choice, form, h, lamp, row } from "./dom.js";
 import { find } from "./routing.js";
-import { change, isLive, nameOf, state } from "./state.js";
+import { change, isLive, nameOf, now, state } from "./state.js";
 import { t, titleOf, worded } from "./texts.js";
 
 const askOffers = repeated("instructor/offers", Infinity);
@@ -17,6 +17,13 @@ export function instructor() {
   return [trains, faults, localDevice].map((part) => part(offers.result, plant.result));
 }
 
+/** The local device of this element, if it is an SO5 point. */
+export function localDeviceOf(element) {
+  if (!state.tags.has(`${element}.key_in_tch`)) return null;
+  const [offers, plant] = [askOffers().result, askPlant().result];
+  return offers && plant ? localDevice(offers, plant) : null;
+}
+
 async function perform(text) {
   const { done, message } = await post("instructor/action", { text }).catch((error) => ({
     done: false,
@@ -24,7 +31,7 @@ async function perform(text) {
   }));
   const outcome = done ? "accepted" : "refused";
   change({
-    answer: { command: text, outcome, reasons: [message], elements: [], time: Date.now() },
+    answer: { command: text, outcome, reasons: [message], elements: [], time: now() },
   });
 }
 

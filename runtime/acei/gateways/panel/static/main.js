@@ -7,6 +7,7 @@ import { commandLine, completions, desk } from "./desk.js";
 import { diagnostics } from "./diagnostics.js";
 import { adopt, light, noteChanges } from "./diagram.js";
 import { form, h, render } from "./dom.js";
+import { debrief, drawExercise, exercise, exerciseAllows } from "./exercise.js";
 import { foldedAlarms } from "./folding.js";
 import { banner, header, languageChoice } from "./header.js";
 import { instructor } from "./instructor.js";
@@ -24,6 +25,8 @@ import { drawZoomKeys, showDiagram } from "./viewport.js";
 const RETRY_MS = 2000;
 const VIEWS = {
   desk,
+  exercise,
+  debrief,
   alarms: alarmPage,
   journal,
   playback,
@@ -35,7 +38,7 @@ const VIEWS = {
 const part = (id) => document.getElementById(id);
 
 const viewNames = () =>
-  Object.keys(VIEWS).filter((name) => name !== "instructor" || state.station.simulated);
+  Object.keys(VIEWS).filter(exerciseAllows).filter((name) => name !== "instructor" || state.station.simulated);
 const currentView = () => viewNames().find((name) => location.hash === `#${name}`) ?? "desk";
 
 function draw() {
@@ -49,6 +52,7 @@ function draw() {
   render(part("banner"), banner(), state.past && pastBanner());
   light();
   markDiagram();
+  drawExercise();
   render(part("header"), header());
   render(part("console"), state.past ? slider() : commandLine());
   render(

@@ -16,6 +16,7 @@ export const state = {
   explained: null, // a tag of the selected element, to explain instead of the element as a whole
   circuit: null, // the question that the logic view asks
   past: null, // set while the journal is played back
+  clockMs: null, // an exercise has a clock of its own
 };
 
 const listeners = [];
@@ -34,6 +35,8 @@ export function change(values) {
     for (const listener of listeners) listener();
   });
 }
+
+export const now = () => state.clockMs ?? Date.now();
 
 /** Whether the running station is heard from, whichever time is shown. */
 export const isLinked = () => state.link === "live" && state.status.alive;

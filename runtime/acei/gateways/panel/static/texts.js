@@ -1,6 +1,6 @@
 // The page's words, in English and Italian. {} stands for a value.
 
-import { nameOf, state } from "./state.js";
+import { nameOf, now, state } from "./state.js";
 import { TEXTS } from "./words.js";
 
 export const LANGUAGES = ["en", "it"];
@@ -47,5 +47,5 @@ export function timeText(time, withMilliseconds = false) {
   const day = `${date.getFullYear()}-${two(date.getMonth() + 1)}-${two(date.getDate())} `;
   const clock = [date.getHours(), date.getMinutes(), date.getSeconds()].map(two).join(":");
   const fraction = withMilliseconds ? `.${String(date.getMilliseconds()).padStart(3, "0")}` : "";
-  return (date.toDateString() === new Date().toDateString() ? "" : day) + clock + fraction;
+  return (date.toDateString() === new Date(now()).toDateString() ? "" : day) + clock + fraction;
 }

@@ -1,0 +1,1 @@
+"""Training exercises: a timetable and faults on a simulated station, and the debrief afterwards."""
