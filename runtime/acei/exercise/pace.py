@@ -8,7 +8,7 @@ from acei.exercise.session import Session
 
 SPEEDS = (1, 2, 5, 10, 30)
 _TICK_S = 0.05
-_SKIPPING_SPEED = 200
+_SKIPPING_SPEED = 400
 _LONGEST_TICK_S = 0.25  # after a longer one, as when a laptop slept, the rest is not made up
 
 

@@ -144,6 +144,7 @@ class Session:
 
     async def _play(self) -> None:
         scene = self.scene
+        scene.plant.traffic.advance(scene.plant.now_ms)  # it moves them only at its own events
         while self._to_come and self._to_come[0].time_s <= scene.now_s:
             await self._stage(self._to_come.popleft())
         for journey in self.journeys:

@@ -27,7 +27,9 @@ export function drawExercise() {
   if (!latest) return;
   state.clockMs = latest.time_ms;
   drawTrainNumbers(state.past ? [] : latest.numbers);
-  if (briefing) render(document.getElementById("lesson"), strip(briefing));
+  if (!briefing) return;
+  state.station.description = briefing.title; // the station's own is in one language only
+  render(document.getElementById("lesson"), strip(briefing));
 }
 
 function strip({ title, speeds, end }) {
