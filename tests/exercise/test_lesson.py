@@ -18,8 +18,8 @@ in_the_browsers_loop = pytest.mark.asyncio(loop_scope="module")
 # Everything that is or can be read: text, tooltips, labels and hints. Tags and the language codes
 # are names.
 WORDS_ON_THE_PAGE = """() => {
-  const names = new Set([...document.querySelectorAll("#tags button, header option")].map((b) => b.innerText));
   const all = (selector, read) => [...document.querySelectorAll(selector)].map(read);
+  const names = new Set(all("#tags button, header option", (key) => key.innerText));
   return [
     document.title,
     ...document.body.innerText.split(/[\\n\\t]/).filter((line) => !names.has(line)),

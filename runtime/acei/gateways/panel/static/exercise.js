@@ -85,8 +85,7 @@ export function exercise() {
   const briefing = askBriefing().result;
   if (!briefing || !latest) return card("briefing", t("exercise"));
   return [
-    localDeviceOf(state.selected) ?? briefingCard(briefing),
-    timetable(briefing.timetable),
+    localDeviceOf(state.selected) ?? [briefingCard(briefing), timetable(briefing.timetable)],
     telephone(),
     card(
       "messages",
