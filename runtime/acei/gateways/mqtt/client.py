@@ -135,6 +135,22 @@ class Connection(aiomqtt.Client):
         self._window = asyncio.Semaphore(self.limits.unconfirmed_publishes)
         super()._on_connect(*arguments)
 
+    def _on_socket_register_write(self, *arguments: Any) -> None:
+        """aiomqtt's own comes a turn late, when a broker may have ended the connection."""
+
+        def write() -> None:
+            try:
+                self._client.loop_write()
+            except Exception as error:
+                if not self._disconnected.done():
+                    self._disconnected.set_exception(error)
+
+        def register() -> None:
+            if (number := arguments[2].fileno()) >= 0:
+                self._loop.add_writer(number, write)
+
+        self._loop.call_soon_threadsafe(register)
+
     def _on_publish(self, *arguments: Any) -> None:
         confirmation = self._confirmations.get(arguments[2])
         if confirmation and not confirmation.done():
