@@ -14,7 +14,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from acei.demo.assembly import DemoError
-from benchmarks import beside_release, busy_scan, machine, rungs, scale, under_load, wire
+from benchmarks import beside_release, busy_scan, machine, rungs, scale, standby, under_load, wire
 from benchmarks.figures import Figure, NotMeasuredError, as_markdown, as_text
 from benchmarks.layouts import large_layout
 
@@ -25,6 +25,7 @@ ROWS = {
     "traffic": "the layout ten times over, with ten times the changes in each scan",
     "terminus": "a dense terminus, beside the release that ACEI_RELEASE names",
     "wire": "from an input's change to an output's",
+    "standby": "a pair beside a single node, and its takeovers; needs etcd",
     "lateness-10": "lateness at 10 ms, beside cyclictest",
     "lateness": "lateness at 50 ms, beside cyclictest",
     "memory": "memory under traffic; it shares a run with lateness",
@@ -87,6 +88,7 @@ def _jobs(arguments: argparse.Namespace, layout: Path, folder: Path) -> dict[str
         "traffic": lambda: scale.measure_scans(layout, folder, 200 if quick else 1000),
         "terminus": lambda: beside_release.measure(folder, 200 if quick else 2000, priority),
         "wire": lambda: wire.measure(layout, 10 if quick else 300, priority),
+        "standby": lambda: standby.measure(layout, *((5, 1) if quick else (150, 10)), priority),
         "lateness-10": lambda: under_load.measure(
             *(layout, folder, _FAST_PERIOD_MS, priority),
             lateness_s=seconds(arguments.lateness_seconds, _FAST_S),

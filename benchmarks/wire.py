@@ -41,7 +41,7 @@ def measure(layout: Path, count: int, priority: int) -> list[Figure]:
 
 
 async def _reactions_ms(site: SimulatedSite, count: int) -> list[float]:
-    route = _longest_train_route(site)
+    route = longest_train_route(site)
     # The last section, since occupying the first would pass for a train entering the route.
     section, proceed = route.path.sections[-1], f"signal.{route.origin}.proceed"
     period_s, chance = site.hub.status.period_ms / 1000, random.Random(1)
@@ -55,7 +55,7 @@ async def _reactions_ms(site: SimulatedSite, count: int) -> list[float]:
     reactions_ms = []
     for _ in range(count):
         answer = await site.command(Request(f"route {route.id}"))
-        await _until(lambda: site.rack.output(proceed), f"{route.id} did not clear: {answer}")
+        await until(lambda: site.rack.output(proceed), f"{route.id} did not clear: {answer}")
         await asyncio.sleep((1 + chance.random()) * period_s)
         if not dropped_s.empty():
             raise NotMeasuredError("the signal dropped by itself; is the machine overloaded?")
@@ -66,16 +66,16 @@ async def _reactions_ms(site: SimulatedSite, count: int) -> list[float]:
             (await asyncio.wait_for(dropped_s.get(), _PATIENCE_S) - changed_s) * 1e3
         )
         await site.instructor.perform(f"repair occupied {section}")
-        await _until(lambda: site.value(f"section.{section}.clear"), "the section stayed occupied")
+        await until(lambda: site.value(f"section.{section}.clear"), "the section stayed occupied")
     return reactions_ms
 
 
-def _longest_train_route(site: SimulatedSite) -> Route:
+def longest_train_route(site: SimulatedSite) -> Route:
     routes = site.hub.interlocking.routes.values()
     return max((r for r in routes if r.kind != "shunt"), key=lambda r: len(r.path.sections))
 
 
-async def _until(condition: Callable[[], object], otherwise: str) -> None:
+async def until(condition: Callable[[], object], otherwise: str) -> None:
     deadline_s = time.monotonic() + _PATIENCE_S
     while not condition():
         if time.monotonic() > deadline_s:

@@ -76,6 +76,14 @@ class SimulatedPair(SimulatedSite):
         all_on = all(machine.is_on for machine in self.machines)
         return bool(all_on and pair and pair.standby and not any(pair.members.values()))
 
+    @property
+    def is_serving(self) -> bool:
+        statuses = [machine.hub.status for machine in self.machines]
+        for name, cause in (item for status in statuses for item in status.failed_gateways.items()):
+            raise DemoError(f"the gateway {name} did not start: {cause}")
+        all_up = all(status.gateways.keys() == USUAL_PORTS.keys() for status in statuses)
+        return all_up and self.is_ready and self.value("station.in_service") is True
+
     def follow_active(self) -> None:
         if active := self.active:
             self.hub, self.runtime = active.hub, active.runtime
@@ -123,7 +131,7 @@ async def simulated_pair(
         pair = SimulatedPair(*parts, Startup(scanning_s, 0), machines, members["witness"])
         for machine in machines:
             machine.hub.subscribe(lambda _: pair.follow_active())
-        await pair.until(lambda: _is_serving(pair), "the pair did not start")
+        await pair.until(lambda: pair.is_serving, "the pair did not start")
         pair.startup = Startup(scanning_s, time.monotonic() - started_s)
         yield pair
 
@@ -137,14 +145,6 @@ def _arguments(
         ports[gateway] = stack.enter_context(claimed_port(USUAL_PORTS[gateway]))
     standby = {"node": name, "etcd": [member.url for member in members.values()]}
     return around.run_arguments(around.folder / name, ports, standby=standby)
-
-
-def _is_serving(pair: SimulatedPair) -> bool:
-    statuses = [machine.hub.status for machine in pair.machines]
-    for name, cause in (item for status in statuses for item in status.failed_gateways.items()):
-        raise DemoError(f"the gateway {name} did not start: {cause}")
-    all_up = all(status.gateways.keys() == USUAL_PORTS.keys() for status in statuses)
-    return all_up and pair.is_ready and pair.value("station.in_service") is True
 
 
 async def _stop(machines: Sequence[Machine]) -> None:
