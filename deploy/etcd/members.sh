@@ -42,7 +42,7 @@ make_member() {
     cp "$folder/ca.crt" "$folder/$1/etcd/"
     # etcd's JSON gateway is a client of its own member, with this same certificate.
     signed_certificate "$folder/$1/etcd/member" "/O=acei/OU=member $1" \
-        -addext "subjectAltName=IP:$2" -addext extendedKeyUsage=serverAuth,clientAuth
+        -addext "subjectAltName=IP:$2,IP:127.0.0.1" -addext extendedKeyUsage=serverAuth,clientAuth
     cat - "$here/common.env" >"$folder/$1/etcd.env" <<END
 ETCD_NAME=$1
 ETCD_DATA_DIR=/var/lib/etcd/acei

@@ -48,17 +48,17 @@ class Cluster:
         self.urls = [member.url for member in members]
         self._session = session
 
-    async def ask(self, name, method, **body):
+    async def ask(self, name, method, body=None):
         """The member's answer through its JSON gateway, or nothing."""
         with suppress(aiohttp.ClientError, TimeoutError):
             url = f"{self.members[name].url}/v3/{method}"
-            async with asyncio.timeout(2), self._session.post(url, json=body) as response:
+            async with asyncio.timeout(2), self._session.post(url, json=body or {}) as response:
                 return await response.json(content_type=None)
         return {}
 
     async def is_whole(self):
         """Whether each member serves a read that needs the quorum."""
-        answers = [self.ask(name, "kv/range", key="AA==") for name in self.members]
+        answers = [self.ask(name, "kv/range", {"key": "AA=="}) for name in self.members]
         return all("header" in answer for answer in await asyncio.gather(*answers))
 
     async def leader(self):

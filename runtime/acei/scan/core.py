@@ -40,7 +40,7 @@ from acei.scan.messages import GatewayReport, Sample, ScanStatus
 from acei.scan.output_gate import OutputGate
 from acei.scan.realtime import keeping_what_it_makes
 from acei.scan.retained import RETAINED_FILE, RetainedState, RetainedWriter, StateFile, StateWriter
-from acei.scan.start_report import report_start
+from acei.scan.start_report import log_proof, report_start
 from acei.scan.state_folder import Inheritance, take_folder
 from acei.scan.timing import Schedule
 
@@ -335,5 +335,6 @@ async def on_folder(
             core.helpers.append(await stack.enter_async_context(writer.running()))
         await stack.enter_async_context(seen_running(state_dir, core.journal))
         stack.callback(core.stop, "the runtime ended")
+        log_proof(interlocking)
         core.report_start(inheritance)
         yield core

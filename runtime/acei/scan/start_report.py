@@ -11,6 +11,16 @@ _STATE = "retained state"
 log = logging.getLogger(__name__)
 
 
+def log_proof(interlocking: Interlocking) -> None:
+    logic = f"logic {interlocking.program.digest[:12]}"
+    if interlocking.proved:
+        log.info("%s was proved when acei %s built it", logic, interlocking.provenance.release)
+    else:
+        log.warning(
+            "%s is NOT PROVED: `acei build` proves a station, and `acei verify` tries", logic
+        )
+
+
 def report_start(
     journal: Recorder, interlocking: Interlocking, inheritance: Inheritance
 ) -> list[str]:
@@ -18,12 +28,6 @@ def report_start(
     logic = f"logic {interlocking.program.digest[:12]}"
     proved = "proved" if interlocking.proved else "not proved"
     journal.record_system("runtime", "started", f"{interlocking.station.name}, {logic}, {proved}")
-    if interlocking.proved:
-        log.info("%s was proved when acei %s built it", logic, interlocking.provenance.release)
-    else:
-        log.warning(
-            "%s is NOT PROVED: `acei build` proves a station, and `acei verify` tries", logic
-        )
     notices = []
     for subject, cause in ((_STATE, inheritance.state_lost), ("journal", inheritance.journal_lost)):
         if cause:

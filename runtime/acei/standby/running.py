@@ -32,7 +32,7 @@ from acei.standby.term import now_s
 
 _FAREWELL_S = 0.5
 _MEMBERS_TO_LOSE_ONE = 3
-_FIRST_SCANS_PER_TERM = 6  # the real one also records every tag
+_FIRST_SCANS_PER_TERM = 4  # the real one also records every tag
 
 log = logging.getLogger(__name__)
 

@@ -43,6 +43,7 @@ class Tenure(Cycle):
         core, field = self._pair_core, self._field
         hot = fresh() and not (start.state_lost or start.migration)
         core.begin(start, field.write, replicator)
+        await self._outlast_lapse()
         await (field.take_over(first_read_s) if hot else field.start())
         self._may_take_over = fresh if hot else None
         hot = hot and fresh()
@@ -67,6 +68,11 @@ class Tenure(Cycle):
             left_s = self.term.open_for_s
             await asyncio.sleep(left_s if left_s > 0 else GUARD * self.term.term_s)
 
+    async def _outlast_lapse(self) -> None:
+        """For the steps that try each device only once or twice."""
+        while not (self.term.is_open or self.term.ended):  # noqa: ASYNC110
+            await asyncio.sleep(GUARD * self.term.term_s / 4)
+
     def _latch(self) -> Latched:
         latched = super()._latch()
         may_take_over, self._may_take_over = self._may_take_over, None
@@ -76,6 +82,7 @@ class Tenure(Cycle):
 
     async def make_safe(self, cause: str) -> None:
         """As a single node stops. Without a term that writes nothing, and the watchdogs act."""
+        await self._outlast_lapse()
         if not self.term.ended:
             self._pair_core.stop(cause)
             await stop_field(self._pair_core, self._field)
