@@ -163,8 +163,24 @@ def test_why_on_an_idle_route_gives_every_reason_that_its_refusal_would(campo):
     assert bench.command("route S1-S7").accepted and bench.command("lever 05 reverse").accepted
     bench.run(15)
     for name in campo.routes.keys() - {"S1-S7"}:
-        if foreseen := {cause.text for cause in bench.why(name).causes}:
+        foreseen = {cause.text for cause in bench.why(name).causes}
+        if foreseen != {"nothing is in its way"}:
             answer = bench.command(f"route {name}")
             assert not answer.accepted and set(answer.reasons) <= foreseen, name
             compared += 1
     assert compared > 10
+
+
+def test_why_on_a_route_that_can_be_set_says_so_and_gives_its_command():
+    bench = Bench("borgo")
+    (cause,) = bench.why("S1 S3").causes
+    assert cause.text == "nothing is in its way" and bench.command(cause.remedy).accepted
+    bench.restart()
+    assert "nothing is in its way" not in str(bench.why("S2 S4"))
+
+
+def test_a_condition_that_is_met_has_no_remedy():
+    bench = Bench("piana")
+    bench.command("route S1-S3")
+    assert bench.run(60, until=lambda: bench["signal.S1.proceed"])
+    assert "  signal S1 is not extinguished" in str(bench.why("S1")).splitlines()

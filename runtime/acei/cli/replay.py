@@ -4,8 +4,8 @@ import argparse
 import sys
 from collections.abc import Collection, Iterable, Mapping
 
+from acei.cli.language_argument import add_language, in_the_readers_language
 from acei.cli.state_arguments import TIME_HELP, add_state, time_argument, whole_number
-from acei.interlocking.definition import UnknownTagError
 from acei.interlocking.tags import Value
 from acei.journal.bad_inputs import with_bad_inputs
 from acei.journal.presentation import printable, spell, stamp
@@ -13,6 +13,8 @@ from acei.journal.reader import JournalReader, read_journal
 from acei.journal.recollection import recollect
 from acei.journal.records import ScanRecord
 from acei.journal.replay import Replay, replay
+from acei.language.italian_shell import Labels
+from acei.language.translation import Language, cause_in, translate
 
 _NO_PROGRAM = "acei 0.1.0 ran them, and it stored no Program"
 _HOW = (
@@ -32,9 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--scan", type=whole_number(1, 10**15), metavar="N", help="print every tag after that scan")
     parser.add_argument("--why", metavar="TAG", help="explain this tag at that moment instead")
+    add_language(parser.add_argument)
 
 
-def run(arguments: argparse.Namespace) -> int:
+@in_the_readers_language
+def run(arguments: argparse.Namespace, language: Language) -> int:
+    label = Labels(language)
     with read_journal(arguments.state) as journal:
         last_scan = (journal.scan_at(arguments.at) or 0) if arguments.at else arguments.scan
         state = replay(journal, last_scan)
@@ -51,16 +56,12 @@ def run(arguments: argparse.Namespace) -> int:
             return 0
         if not (state.engine and state.last):
             return _print_from_records(journal, state.skipped[-1][1], arguments)
-        _print_moment(journal, state.last, arguments)
+        _print_moment(journal, state.last, arguments, label)
     engine = state.engine
     if not arguments.why:
         _print_tags(engine.values, state.bad_inputs, engine.active_alarms())
         return 0
-    try:
-        print(with_bad_inputs(engine.why(arguments.why), state.bad_inputs))
-    except UnknownTagError as error:
-        print(f"acei: {error}", file=sys.stderr)
-        return 2
+    print(cause_in(with_bad_inputs(engine.why(arguments.why), state.bad_inputs), language))
     return 0
 
 
@@ -90,7 +91,7 @@ def _print_from_records(
         return 2
     recollection = recollect(journal, scan.number)
     assert recollection
-    _print_moment(journal, scan, arguments)
+    _print_moment(journal, scan, arguments, Labels("en"))
     print(f"from the records, since these scans cannot be run again: {_NO_PROGRAM}; {_HOW}")
     if not recollection.complete:
         print("earlier records are gone, so tags that had not changed since then are left out")
@@ -98,10 +99,13 @@ def _print_from_records(
     return 0
 
 
-def _print_moment(journal: JournalReader, scan: ScanRecord, arguments: argparse.Namespace) -> None:
-    print(f"as left by scan {scan.number}, {stamp(scan.time)}")
+def _print_moment(
+    journal: JournalReader, scan: ScanRecord, arguments: argparse.Namespace, label: Labels
+) -> None:
+    print(label("as left by scan {}, {}", scan.number, stamp(scan.time)))
     if stop := journal.stop_after(scan, arguments.at):
-        print(printable(f"then the runtime stopped, at {stamp(stop.time)}: {stop.detail}"))
+        detail = translate(stop.detail, label.language)
+        print(printable(label("then the runtime stopped, at {}: {}", stamp(stop.time), detail)))
 
 
 def _print_tags(values: Mapping[str, Value], bad: Collection[str], alarms: Iterable[str]) -> None:

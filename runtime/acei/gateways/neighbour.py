@@ -4,8 +4,8 @@ A station gives a `Report`. With the state of the link that brought it, that mak
 A view that is not live has unknown lamps and no lever, so old data cannot pass for current.
 """
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
 from typing import Any, Literal
 
@@ -27,6 +27,7 @@ class Report:
     tracks: tuple[str, ...] = ()
     alarms: tuple[Alarm, ...] = ()  # the open ones
     lamps_left_out: bool = False  # so a lamp whose alarm is not listed is unknown
+    captions: Mapping[str, str] = field(default_factory=dict)  # of the tracks
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +49,7 @@ class View:
     inhibit: bool | None  # None unless live, and where there is no lever
     alarms: tuple[Alarm, ...]  # most urgent first; unless live, only as last heard
     bell: bool
+    captions: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def live(self) -> bool:
@@ -87,6 +89,7 @@ def report_of(hub: Hub) -> Report:
         None if inhibit is None else bool(inhibit.value),
         tuple(track.name for track in station.main_tracks),
         by_urgency(filter(is_open, hub.alarms.values())),
+        captions={track.name: track.caption for track in station.main_tracks},
     )
 
 
@@ -114,6 +117,7 @@ def view_of(report: Report, link: Link = "live") -> View:
         by_urgency(report.alarms),
         # Only a live station can be acknowledged; a lost link rings an alarm of its own.
         bell=live and any(not alarm.acknowledged for alarm in report.alarms),
+        captions=report.captions,
     )
 
 

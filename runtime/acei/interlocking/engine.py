@@ -134,6 +134,10 @@ class Engine:
             condition = Contact((up or [cases[0][0]])[0]) if cases else None
         causes = () if condition is None else explain(self.machine, condition)
         value = self.values[tag.name]
+        if tag.kind == "route" and value == "idle" and not causes:
+            command = f"route {tag.element}"
+            remedy = command if command in interlocking.commands else ""
+            causes = (Cause("nothing is in its way", element, remedy),)
         text = f"{tag.name} is {str(value).lower() if isinstance(value, bool) else value}"
         return Cause(
             text + (", from the field" if tag.role == "input" else ""), element, "", causes

@@ -65,6 +65,7 @@ SENTENCES = {
     "{name} is not a main-line route of regime TP": "{name} non è un itinerario di corretto tracciato del regime TP",
     "this station has no regime {name}": "questa stazione non ha il regime {name}",
     # The engine
+    "nothing is in its way": "nulla lo impedisce",
     "{tag} is {value}": "{tag} è {value}",
     "{tag} is {value}, from the field": "{tag} è {value}, dal piazzale",
     "bad quality reads as false: {names}": "con qualità non valida si legge falso: {names}",

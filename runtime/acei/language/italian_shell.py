@@ -1,4 +1,4 @@
-"""The Italian of the lines that `acei send`, `acei status` and `acei log` compose themselves."""
+"""The Italian of the lines that `acei send`, `status`, `log` and `replay` compose themselves."""
 
 from acei.language.translation import Language
 
@@ -9,6 +9,9 @@ LABELS = {
     'To use the key, give the command again with --reason "...".': (
         'Per azionare il tasto, ripetere il comando con --motivo "...".'
     ),
+    # replay
+    "as left by scan {}, {}": "dopo il ciclo {}, {}",
+    "then the runtime stopped, at {}: {}": "poi l'apparato si è fermato, alle {}: {}",
     # status
     "station": "stazione",
     "in service": "in servizio",

@@ -90,12 +90,14 @@ def _sentence(
         return _causes(machine, worded.operand, value, previous, levels)
     if not text:
         return ()
+    # Where both values have a sentence, the remedy is for the first.
+    remedy = worded.remedy if value or not worded.true else ""
     source = worded.operand
     if worded.detail is not None:
         source, value = worded.detail, holds(machine, worded.detail, previous)
     behind = _causes(machine, source, value, previous, levels if "{}" in text else levels - 1)
     if "{}" not in text:
-        return (Cause(text, worded.element, worded.remedy, behind),)
+        return (Cause(text, worded.element, remedy, behind),)
     filling = behind[0] if behind else Cause("something")
     text = text.replace("{}", filling.text)
-    return (Cause(text, worded.element, worded.remedy or filling.remedy, filling.causes),)
+    return (Cause(text, worded.element, remedy or filling.remedy, filling.causes),)

@@ -58,6 +58,7 @@ class Follower:
                 status.tracks,
                 alarms,
                 status.lamps_left_out,
+                status.captions,
             )
         view = view_of(report, self._link)
         alarms = by_urgency([*view.alarms, *self.own.open()])

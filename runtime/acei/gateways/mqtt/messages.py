@@ -79,6 +79,7 @@ class Status(Message):
     regime: str
     inhibit: bool | None
     tracks: tuple[str, ...]
+    captions: dict[Word, Word] = {}
     journal: Word
     last_event: Number
     receipts: dict[str, Number]  # the last event that each neighbour has acknowledged

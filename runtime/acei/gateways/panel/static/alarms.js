@@ -24,6 +24,7 @@ export function alarmCard() {
         null,
         timeText(alarm.raised_at),
         !alarm.active && ` · ${t("cleared")}`,
+        " ",
         foldKey(alarm, consequences),
       ),
     ],

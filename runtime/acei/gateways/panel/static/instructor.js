@@ -4,7 +4,7 @@ import { post, repeated } from "./api.js";
 import { card, choice, form, h, lamp, row } from "./dom.js";
 import { find } from "./routing.js";
 import { change, isLive, nameOf, now, state } from "./state.js";
-import { t, titleOf, worded } from "./texts.js";
+import { language, t, titleOf, worded } from "./texts.js";
 
 const askOffers = repeated("instructor/offers", Infinity);
 const askPlant = repeated("instructor/view", 200);
@@ -24,14 +24,15 @@ export function localDeviceOf(element) {
   return offers && plant ? localDevice(offers, plant) : null;
 }
 
-async function perform(text) {
+/** An action that was typed is answered under its own text, and a key under its label. */
+async function perform(text, label = text) {
   const { done, message } = await post("instructor/action", { text }).catch((error) => ({
     done: false,
     message: error.message,
   }));
   const outcome = done ? "accepted" : "refused";
   change({
-    answer: { command: text, outcome, reasons: [message], elements: [], time: now() },
+    answer: { command: label, outcome, reasons: [message], elements: [], time: now() },
   });
 }
 
@@ -39,7 +40,13 @@ function action(text, label, attributes) {
   const disabled = !isLive() || state.role === "viewer";
   return h(
     "button",
-    { "data-key": text, title: text, disabled, onclick: () => perform(text), ...attributes },
+    {
+      "data-key": text,
+      title: text,
+      disabled,
+      onclick: () => perform(text, language === "en" ? text : label),
+      ...attributes,
+    },
     label,
   );
 }
