@@ -1,4 +1,4 @@
-"""Makes docs/images/panel.png from the running demo. Needs Chromium and the dev extra."""
+"""Makes the panel's pictures in docs/images from the demo. Needs Chromium and the dev extra."""
 
 import argparse
 import json
@@ -56,6 +56,21 @@ def photograph(page: Page, url: str, output: Path) -> None:
     page.mouse.move(0, 0)
     wait_for("section.c06", "[data-state=occupied]")
     page.screenshot(path=output, animations="disabled")
+
+    page.get_by_role("link", name="Logic").click()
+    page.locator("#logic input").fill("route.S5-S7.proved")
+    page.locator("#logic input").press("Enter")
+    expect(page.locator(".coil")).to_be_visible()
+    page.screenshot(path=output.with_name("circuit.png"), animations="disabled")
+
+    page.get_by_role("link", name="Journal").click()
+    page.locator("#journal input[name=text]").fill("signal.S2.proceed")
+    expect(page.locator("#journal tbody tr")).to_have_count(3)
+    page.locator("#journal tbody button").first.click()
+    click("signal.S2")
+    page.mouse.move(0, 0)
+    expect(page.locator("#why")).to_contain_text("signal.S2.proceed")
+    page.screenshot(path=output.with_name("playback.png"), animations="disabled")
 
 
 def main() -> None:
