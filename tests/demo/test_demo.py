@@ -218,3 +218,14 @@ def test_the_browser_opens_only_when_asked_or_on_a_desktop(
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
     arguments = Namespace(**{"browser": None, "json": False, "seconds": None} | given)
     assert demo.wants_browser(arguments) is opens
+
+
+async def test_a_pair_shows_a_takeover_and_leaves_nothing_running():
+    program("etcd")
+    async with running("borgo", "--standby") as shown:
+        await shown.says("loses power")
+        await shown.says("has taken over")
+        shown.process.send_signal(signal.SIGINT)
+        status, output, errors = await shown.ended()
+        assert status == 0 and "accidents: 0" in output and "Traceback" not in errors
+        await until(lambda: not shown.survivors(), "every process to end")
