@@ -35,3 +35,5 @@ metrics:
 #   username: STATION
 #   password_file: broker-password
 #   neighbours: [CONSOLE]
+
+# For a hot standby, add the standby.yaml that deploy/etcd/members.sh makes for this node.
