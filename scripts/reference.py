@@ -60,7 +60,11 @@ def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _reference() -> Iterator[str]:
     yield "# Reference"
-    yield "`make docs` writes this page from the code."
+    yield (
+        "Look up a command, a duty, a tag, an alarm or a timer here. For example, the tag "
+        "`point.01.locked` is the row `locked` under [point](#point). "
+        "`make docs` writes this page from the code."
+    )
     yield "## Commands"
     yield (
         "R is a route, S a signal, P a point or derailer, D a derailer and C a section. "

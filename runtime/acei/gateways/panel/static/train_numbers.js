@@ -1,27 +1,20 @@
 // Each train's number, on the section that its head is in. It steps on as the train does.
 
 import { drawn } from "./diagram.js";
-import { render, setAttribute } from "./dom.js";
+import { render, svg } from "./dom.js";
 
 const LETTER_WIDTH = 7.3;
 const HEIGHT = 15;
 let layer;
 
 export function drawTrainNumbers(numbers) {
-  const svg = document.querySelector("#viewport svg");
-  const make = (name, attributes, ...children) => {
-    const element = document.createElementNS(svg.namespaceURI, name);
-    for (const [key, value] of Object.entries(attributes)) setAttribute(element, key, value);
-    element.append(...children);
-    return element;
-  };
-  layer ??= svg.appendChild(make("g", { class: "train-numbers" }));
+  layer ??= document.querySelector("#viewport svg").appendChild(svg("g.train-numbers"));
   const shown = numbers.filter(({ element }) => drawn.has(element));
   const plates = shown.map(({ name, kind, element }, index) => {
     const { x, y } = placeOf(element);
     const before = shown.slice(0, index).filter((other) => other.element === element).length;
     const width = name.length * LETTER_WIDTH + 8;
-    return make(
+    return svg(
       "g",
       {
         "data-train": name,
@@ -29,8 +22,8 @@ export function drawTrainNumbers(numbers) {
         "data-kind": kind,
         transform: `translate(${x} ${y + before * (HEIGHT + 1)})`,
       },
-      make("rect", { x: -width / 2, y: -HEIGHT / 2, width, height: HEIGHT, rx: 2 }),
-      make("text", {}, name),
+      svg("rect", { x: -width / 2, y: -HEIGHT / 2, width, height: HEIGHT, rx: 2 }),
+      svg("text", {}, name),
     );
   });
   render(layer, plates);
