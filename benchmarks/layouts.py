@@ -24,6 +24,11 @@ def large_layout(folder: Path) -> Path:
     return copies(examples()["campo"], _STAND_IN_COPIES, folder / "generated.yaml")
 
 
+def edited(original: Path, path: Path, **keys: object) -> Path:
+    path.write_text(yaml.safe_dump(read_document(original).data | keys))
+    return path
+
+
 def copies(original: Path, count: int, path: Path) -> Path:
     """Write one station that holds that many unconnected copies of another's track."""
     source = read_document(original).data

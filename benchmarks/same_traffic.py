@@ -40,7 +40,7 @@ def record(one_copy: Interlocking, count: int) -> list[Step]:
     """Trains and routes, until the field has changed in that many scans."""
     traffic, steps = RandomTraffic(one_copy, seed=1), []
     traffic.deeds = {traffic.route_a_vehicle: 6, traffic.add_vehicle: 1, traffic.tidy_up: 1}
-    traffic.deeds[traffic.order_vehicle] = 1
+    traffic.deeds[traffic.drivers.give_orders] = 1
 
     def note(result: ScanResult) -> None:
         tags = one_copy.tags

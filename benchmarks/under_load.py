@@ -8,16 +8,14 @@ import time
 from pathlib import Path
 from statistics import median
 
-import yaml
-
 from acei.demo.assembly import SimulatedSite
 from acei.demo.staff import Staff
-from acei.files.document import read_document
 from acei.scan.timing import RECENT_SCANS
 from acei.station.loader import load_station
 from benchmarks import cyclictest
 from benchmarks.clients import reading_everything
 from benchmarks.figures import Figure, NotMeasuredError, percentile, spread
+from benchmarks.layouts import edited
 from benchmarks.processes import Memory, memory, running
 
 USUAL_PERIOD_MS = 50
@@ -37,8 +35,7 @@ def measure(
     memory_s: float = 0,
 ) -> list[Figure]:
     """Both watches start together, in one run. One of no seconds is left out."""
-    path = folder / f"every_{period_ms}_ms.yaml"
-    path.write_text(yaml.safe_dump(read_document(layout).data | {"scan_ms": period_ms}))
+    path = edited(layout, folder / f"every_{period_ms}_ms.yaml", scan_ms=period_ms)
     return asyncio.run(_run(path, priority, lateness_s, memory_s))
 
 

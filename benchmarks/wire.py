@@ -15,13 +15,15 @@ from acei.interlocking.commands import Request
 from acei.station.loader import load_station
 from acei.station.routes import Route
 from benchmarks.figures import Figure, NotMeasuredError, percentile, spread
+from benchmarks.layouts import edited
 from benchmarks.processes import running
 
 _PATIENCE_S = 30
 
 
-def measure(layout: Path, count: int, priority: int) -> list[Figure]:
-    station = load_station(layout)
+def measure(layout: Path, folder: Path, count: int, priority: int) -> list[Figure]:
+    # The filter delays only the signal's clearing again, between one change and the next.
+    station = load_station(edited(layout, folder / "wire.yaml", timers={"section_clear_s": 0.05}))
 
     async def run() -> list[float]:
         async with running(station, priority) as site:

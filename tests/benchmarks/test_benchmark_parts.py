@@ -1,14 +1,16 @@
 """What the benchmarks' figures rest on. Nothing here is timed."""
 
+import asyncio
 import random
 from itertools import pairwise
 
 import pytest
 
 from acei.files.shipped import examples
+from acei.principles.assembly import load_interlocking
 from acei.station.derivation import derive_routes
 from acei.station.loader import load_station
-from benchmarks import rungs
+from benchmarks import rungs, same_traffic
 from benchmarks.figures import percentile
 from benchmarks.layouts import copies, large_layout
 from benchmarks.sources import FORMATS
@@ -30,6 +32,15 @@ def test_copies_of_a_layout_have_that_many_times_its_routes(tmp_path):
     three = load_station(copies(one.path, 3, tmp_path / "three.yaml"))
     assert len(three.distinct_levers) == 3 * len(one.distinct_levers)
     assert len(derive_routes(three)) == 3 * len(derive_routes(one))
+
+
+def test_recorded_traffic_changes_as_much_in_each_copy(tmp_path):
+    paths = (copies(examples()["ponte"], n, tmp_path / f"copies{n}.yaml") for n in (1, 2))
+    one, two = map(load_interlocking, paths)
+    steps = same_traffic.record(one, 20)
+    single = asyncio.run(same_traffic.play(one, 1, steps))
+    double = asyncio.run(same_traffic.play(two, 2, steps))
+    assert double.changes == 2 * single.changes > 0
 
 
 def test_without_the_real_layouts_one_of_their_size_is_generated(tmp_path, monkeypatch):
