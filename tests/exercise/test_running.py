@@ -166,3 +166,10 @@ async def test_a_train_stops_at_its_platform_however_it_comes(tmp_path, speed_km
         await me.give("route S1-S3")
         await me.hear("7 has stopped on I")
         assert me.scene.vehicle("7").sections == ("I",)
+
+
+async def test_a_seal_broken_on_the_local_device_is_in_the_debrief(tmp_path):
+    async with working(HEAD, tmp_path) as me:
+        await me.work_device("01", "tl-tch", "take-key")
+        debrief = await me.debrief(at_once=True)
+    assert [entry.event.detail for entry in debrief.ground] == ["point 01: tl-tch"]

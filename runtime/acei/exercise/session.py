@@ -120,7 +120,8 @@ class Session:
             outcome = said("{name} is secured, and does not run away", name=secured[0])
         else:
             outcome = perform(self.scene.plant, action)
-        if verb != "device":  # the wires of the local device are in the journal already
+        # Of the local device's many moves, only a broken seal is worth the trainer's eye.
+        if verb != "device" or words[-1].startswith("tl-"):
             self.scene.record_later(GROUND, "noted", outcome, self.scene.now_s)
         return outcome
 
