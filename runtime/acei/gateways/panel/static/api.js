@@ -37,22 +37,25 @@ export async function post(path, body = {}) {
 
 /**
  * A question that a view asks each time that it is drawn. It goes to the gateway when it is new or
- * its answer is older than `everyMs`, and never shows the answer to another question.
+ * its answer is older than `everyMs`, and never shows the answer to another question. With `backOff`,
+ * it also waits that many times as long as the last answer took.
  */
-export function repeated(path, everyMs) {
+export function repeated(path, everyMs, backOff = 0) {
   let latest = {};
   return (query = {}) => {
     const key = JSON.stringify([query, language]);
     if (latest.key !== key) latest = { key, dueMs: 0 };
     const asked = latest;
     if (performance.now() >= asked.dueMs) {
+      const askedMs = performance.now();
       asked.dueMs = Infinity;
       const finish = (outcome, waitMs) => {
         Object.assign(asked, outcome, { dueMs: performance.now() + waitMs });
         change();
       };
       get(path, query).then(
-        (result) => finish({ result, error: null }, everyMs),
+        (result) =>
+          finish({ result, error: null }, everyMs + backOff * (performance.now() - askedMs)),
         (error) => finish({ result: null, error: error.message }, 2000),
       );
     }

@@ -48,7 +48,7 @@ function update(old, fresh) {
   }
   for (const handler of HANDLERS) old[handler] = fresh[handler];
   const chosen = (fresh instanceof HTMLSelectElement || fresh.type === "range") && fresh.value;
-  render(old, ...fresh.childNodes);
+  if (!fresh.hasAttribute("data-keeps-children")) render(old, ...fresh.childNodes);
   if (chosen !== false && old.value !== chosen) old.value = chosen;
 }
 

@@ -1,14 +1,15 @@
 // The logic: a tag as its relay circuit, in which each contact leads to the circuit of its own relay.
 
 import { repeated } from "./api.js";
-import { card, choice, form, h, lamp } from "./dom.js";
+import { card, choice, form, h, lamp, render } from "./dom.js";
 import { ladder } from "./ladder.js";
 import { change, elementOf, isLive, signalOf, state, tagKind, valueOf } from "./state.js";
-import { inLanguage, t, valueText } from "./texts.js";
+import { inLanguage, language, t, valueText } from "./texts.js";
 
 const MARGINS = 62;
 const LONGEST_TRAIL = 5;
-const askCircuit = repeated("circuit", 300);
+const askCircuit = repeated("circuit", 250, 3);
+const drawnVersions = new WeakMap();
 let trail = []; // the circuits by which the one that is shown was reached
 
 /** Open the circuit of a tag, of an element's main tag, or of a relay. */
@@ -37,10 +38,7 @@ export function logic() {
     error && h("p.bad", null, error),
     result && [
       facts(result),
-      result.rungs.length > 0 && [
-        h("div.rungs", { "data-key": result.name }, drawing(result)),
-        h("p.quiet.legend", null, t("contact_legend")),
-      ],
+      result.rungs.length > 0 && [rungsOf(result), h("p.quiet.legend", null, t("contact_legend"))],
     ],
   );
 }
@@ -111,7 +109,20 @@ function facts(circuit) {
   return h("p", { id: "circuit-state" }, value, h("span.quiet", null, sentences));
 }
 
-function drawing({ name, tag, rungs }) {
+/** A circuit can have thousands of contacts, so it is drawn again only when it has changed. */
+function rungsOf(circuit) {
+  queueMicrotask(() => {
+    const frame = document.querySelector(".rungs");
+    const width = document.getElementById("view").clientWidth - MARGINS;
+    const version = JSON.stringify([circuit.tag, circuit.rungs, width, language]);
+    if (!frame || drawnVersions.get(frame) === version) return;
+    drawnVersions.set(frame, version);
+    render(frame, drawing(circuit, width));
+  });
+  return h("div.rungs", { "data-key": circuit.name, "data-keeps-children": true });
+}
+
+function drawing({ name, tag, rungs }, width) {
   const follow = (circuit) => {
     if (circuit === name && !tag) return; // a relay's own contact, by which it sticks
     trail = [...trail, { name: tag ?? name, asked: state.circuit }];
@@ -121,5 +132,5 @@ function drawing({ name, tag, rungs }) {
     ...rung,
     label: rung.value === null ? name : valueText(rung.value),
   }));
-  return ladder(labelled, document.getElementById("view").clientWidth - MARGINS, follow);
+  return ladder(labelled, width, follow);
 }
