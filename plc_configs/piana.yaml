@@ -51,5 +51,5 @@ sections:
 regimes:
   tp:
     tracks:
-      odd: {arrival: S1-S3, departure: S3-est_1, caption: dispari}
-      even: {arrival: S2-S4, departure: S4-ovest_2, caption: pari}
+      odd: {arrival: S1-S3, departure: S3-est_1, caption_it: dispari}
+      even: {arrival: S2-S4, departure: S4-ovest_2, caption_it: pari}

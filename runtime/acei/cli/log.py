@@ -44,8 +44,10 @@ def run(arguments: argparse.Namespace, language: Language) -> int:
     with read_journal(arguments.state) as journal:
         newest = _matching(journal, arguments, language, 0, arguments.last or 0, newest_first=True)
         first = min((event.id for event in newest), default=1)
+        alarms = {} if language == "en" else journal.last_alarms()
     events = (
-        event_in(event, language, plant_says) for event in _events(arguments, language, first - 1)
+        event_in(event, language, plant_says, alarms)
+        for event in _events(arguments, language, first - 1)
     )
     if arguments.csv:
         write_csv(sys.stdout, CSV_HEADER, map(event_cells, events))
@@ -90,5 +92,6 @@ def _matching(
         newest_first=newest_first,
     )
     if translated:
-        return islice((e for e in events if mentions(e, arguments.text, language)), limit)
+        alarms = journal.last_alarms()
+        return islice((e for e in events if mentions(e, arguments.text, language, alarms)), limit)
     return events

@@ -11,10 +11,12 @@ from typing import Any, Literal
 
 from acei.gateways.hub import Hub
 from acei.journal.records import Alarm
+from acei.language.translation import LANGUAGES
 
 POWER_ALARM = "station.power_lost"
 _SEVERITIES = ("critical", "major", "minor")
 
+Captions = Mapping[str, Mapping[str, str]]  # by language, and then by track
 Link = Literal["live", "waiting", "silent", "offline", "scan_stopped", "no_broker"]
 
 
@@ -27,7 +29,7 @@ class Report:
     tracks: tuple[str, ...] = ()
     alarms: tuple[Alarm, ...] = ()  # the open ones
     lamps_left_out: bool = False  # so a lamp whose alarm is not listed is unknown
-    captions: Mapping[str, str] = field(default_factory=dict)  # of the tracks
+    captions: Captions = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +51,7 @@ class View:
     inhibit: bool | None  # None unless live, and where there is no lever
     alarms: tuple[Alarm, ...]  # most urgent first; unless live, only as last heard
     bell: bool
-    captions: Mapping[str, str] = field(default_factory=dict)
+    captions: Captions = field(default_factory=dict)
 
     @property
     def live(self) -> bool:
@@ -89,7 +91,10 @@ def report_of(hub: Hub) -> Report:
         None if inhibit is None else bool(inhibit.value),
         tuple(track.name for track in station.main_tracks),
         by_urgency(filter(is_open, hub.alarms.values())),
-        captions={track.name: track.caption for track in station.main_tracks},
+        captions={
+            language: {track.name: track.caption_in(language) for track in station.main_tracks}
+            for language in LANGUAGES
+        },
     )
 
 

@@ -195,16 +195,20 @@ class JournalReader:
     def last_event(self) -> int:
         return int(self._query("SELECT max(id) FROM events").fetchone()[0] or 0)
 
+    def last_alarms(self) -> dict[str, Alarm]:
+        """Each alarm that was ever raised, as its last event left it."""
+        return {
+            alarm_id: ALARM_EVENT.validate_json(record).alarm
+            for alarm_id, record in self._query("SELECT * FROM last_alarm_events")
+        }
+
     def position(self) -> Position:
         journal_id, scan, alarm_event = self._only_row(
             "SELECT id, max(coalesce((SELECT max(number) FROM scans), 0),"
             " coalesce((SELECT scan FROM events ORDER BY id DESC LIMIT 1), 0)),"
             " coalesce((SELECT max(number) FROM alarm_events), 0) FROM journal"
         )
-        alarms = {
-            alarm_id: ALARM_EVENT.validate_json(record).alarm
-            for alarm_id, record in self._query("SELECT * FROM last_alarm_events")
-        }
+        alarms = self.last_alarms()
         counters = _COUNTERS.validate_python(dict(self._query("SELECT * FROM counters")))
         return Position(journal_id, scan, self.last_event(), alarm_event, alarms, counters)
 

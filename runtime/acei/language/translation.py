@@ -6,7 +6,7 @@
 Users' names stay as they are, and so does any text that no template fits.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Literal
@@ -16,7 +16,7 @@ from acei.interlocking.alarms import ALARM_KINDS
 from acei.interlocking.commands import Answer
 from acei.journal.presentation import spell
 from acei.journal.recorder import LONGEST_DETAIL
-from acei.journal.records import Event
+from acei.journal.records import Alarm, Event
 from acei.journal.runtime_alarms import PAIR_ALARM_KINDS, RUNTIME_ALARM_KINDS
 from acei.journal.runtime_duties import ALONE_DUTIES
 from acei.language import (
@@ -101,9 +101,15 @@ def cause_in(cause: Cause, language: Language) -> Cause:
 
 
 def event_in(
-    event: Event, language: Language, say: Callable[[str, Language], str] = translate
+    event: Event,
+    language: Language,
+    say: Callable[[str, Language], str] = translate,
+    alarms: Mapping[str, Alarm] | None = None,
 ) -> Event:
-    """The event as it is shown. Its kind, and what a user wrote, stay as they are."""
+    """The event as it is shown. Its kind, and what a user wrote, stay as they are.
+
+    The journal's events have only English; `alarms` know a track's Italian caption.
+    """
     if language == "en":
         return event
     subject, detail = event.subject, event.detail
@@ -113,13 +119,15 @@ def event_in(
         subject = SUBJECTS.translate(subject)
     if len(detail) >= LONGEST_DETAIL and "; " in detail:  # its last sentence was cut short
         detail = detail.rpartition("; ")[0] + "; ..."
-    value = value_in(event.value, language)
-    return replace(event, subject=subject, value=value, detail=say(detail, language))
+    detail = say(detail, language)
+    if alarms and event.kind == "alarm" and (alarm := alarms.get(event.subject)):
+        detail = detail.replace(say(alarm.spec.text_en, language), alarm.spec.text_it)
+    return replace(event, subject=subject, value=value_in(event.value, language), detail=detail)
 
 
-def mentions(event: Event, text: str, language: Language) -> bool:
+def mentions(event: Event, text: str, language: Language, alarms: Mapping[str, Alarm]) -> bool:
     """Whether the text is anywhere in the event, as it is stored or as it is shown."""
     return any(
         text.casefold() in f"{e.subject} {spell(e.value)} {e.user} {e.reason} {e.detail}".casefold()
-        for e in (event, event_in(event, language))
+        for e in (event, event_in(event, language, alarms=alarms))
     )

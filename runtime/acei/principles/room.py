@@ -20,7 +20,7 @@ class Room:
         self.explanations: dict[str, Condition] = {}
         self._station = station
         self._tracks = tracks
-        self._captions = {f"track.{track.name}": track.caption for track in station.main_tracks}
+        self._main_tracks = {f"track.{track.name}": track for track in station.main_tracks}
         self._builder = Builder()
         self._tags: dict[str, Tag] = {}
         self._readings: dict[str, Reading] = {}
@@ -105,8 +105,9 @@ class Room:
         severity, text_en, text_it, _ = ALARM_KINDS[kind][cause]
         alarm = f"{about.element}.{cause}"
         track = self._tracks.get(about.element, "")
-        name = self._captions.get(about.element, name)
-        texts = text_en.format(name), text_it.format(name)
+        main = self._main_tracks.get(about.element)
+        english, italian = (main.caption, main.caption_in("it")) if main else (name, name)
+        texts = text_en.format(english), text_it.format(italian)
         self._alarms[alarm] = AlarmSpec(alarm, severity, about.element, track, *texts)
         self._builder.relay(alarm_relay(alarm), condition)
 

@@ -65,4 +65,5 @@ def _track(
         if line is None:
             message = f"no line leads straight to {routes[arrival].origin}"
             document.report(location, message, "add 'line:', where the trains are announced")
-    return MainTrack(name, line, arrival, departure, entry.caption or name) if line else None
+    captions = entry.caption or name, entry.caption_it or ""
+    return MainTrack(name, line, arrival, departure, *captions) if line else None

@@ -131,6 +131,10 @@ class MainTrack:
     arrival: str
     departure: str
     caption: str = ""  # what people call it; the loader gives its name where the file has none
+    caption_it: str = ""
+
+    def caption_in(self, language: str) -> str:
+        return (language == "it" and self.caption_it) or self.caption
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,7 @@ class TrackEntry(FileModel):
     departure: str = Field(description="The route from the starting signal")
     line: str | None = Field(None, description="Where trains are announced")
     caption: str | None = Field(None, max_length=40, description="Text shown instead of its name")
+    caption_it: str | None = Field(None, max_length=40, description="The same, in Italian alone")
 
 
 class UnmannedEntry(FileModel):

@@ -234,3 +234,10 @@ def test_a_record_in_use_damaged_or_newer_is_refused(tmp_path):
     (tmp_path / FILE_NAME).write_text("not a database at all" * 20)
     with pytest.raises(InputError, match="cannot use the record"):
         Record(tmp_path, print)
+
+
+def test_a_track_has_its_caption_in_the_readers_language():
+    desk = Desk()
+    desk.hear(captions={"en": {"odd": "up"}, "it": {"odd": "dispari"}})
+    rows = {language: station_rows({"piana": desk.view()}, language) for language in ("en", "it")}
+    assert " up: " in rows["en"][1].text and " dispari: " in rows["it"][1].text

@@ -1,11 +1,13 @@
 """The desk in the smallest window, at its fullest, and the symbols of real stations."""
 
 import argparse
+from dataclasses import replace
 
 import pytest
 from playwright.async_api import expect
 
 from acei.cli import build
+from acei.scan.messages import PairStatus
 from tests.diagram.awkward import write_station
 from tests.gateways.panel.signaller import at_panel
 
@@ -146,3 +148,16 @@ async def test_a_derailer_is_given_over_to_working_by_hand(browser, tmp_path):
         await me.hub.run(1)
         await expect(me.element("derailer.sc1").locator(".flags")).to_contain_text("HAND")
         await expect(me.at("[data-key='hand sc1 off']")).to_have_text("Turn off")
+
+
+async def test_the_panel_of_a_standby_names_the_node_to_use(browser, tmp_path):
+    async with at_panel(browser, tmp_path, "borgo") as me:
+        await expect(me.at("#pair")).to_have_count(0)
+        me.hub.stall()
+        for pair, lamp, banner in (
+            (PairStatus("b", "standby", "a", "b"), "green", "Use the panel of node a"),
+            (PairStatus("b", "waiting"), "red_flashing", "NO NODE IS ACTIVE"),
+        ):
+            me.hub.status = replace(me.hub.status, pair=pair)
+            await me.sees_lamp("#pair", lamp)
+            await expect(me.at("#banner")).to_contain_text(banner)

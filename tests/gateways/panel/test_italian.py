@@ -1,6 +1,7 @@
 import pytest
 from playwright.async_api import expect
 
+from acei.cli.main import main
 from tests.gateways.panel.signaller import at_panel
 from tests.support.english import english_in
 
@@ -46,3 +47,15 @@ async def test_an_italian_signaller_meets_no_english(browser, tmp_path):
         await me.page.get_by_label("Lingua").select_option("en")
         await me.at("#journal input[name=text]").fill("refused")
         await expect(me.at("#journal")).to_contain_text("by route S1-S7")
+
+
+async def test_no_one_reads_binario_odd(browser, tmp_path, capsys):
+    async with at_panel(browser, tmp_path, "piana", locale="it-IT") as me:
+        await me.plant("fault lamp S1", 3)
+        assert me.hub.alarms["track.odd.fault"].spec.text_en.startswith("Track odd")
+        for view in ("neighbour", "journal", "playback"):
+            await me.open(view)
+            await expect(me.at("#view")).to_contain_text("Binario dispari: ")
+            await expect(me.at("#view")).not_to_contain_text("Binario odd")
+        main(["log", "--state", str(me.hub.state_dir), "--lingua", "it", "--text", "dispari"])
+        assert "Binario dispari" in capsys.readouterr().out

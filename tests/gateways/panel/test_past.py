@@ -81,7 +81,9 @@ async def test_a_stop_other_logic_and_records_that_do_not_replay_are_each_told(t
         again = utc_now()
 
     def past(logic=borgo):
-        return Past(SimpleNamespace(state_dir=tmp_path, journal_id="", interlocking=logic))
+        return Past(
+            SimpleNamespace(state_dir=tmp_path, journal_id="", interlocking=logic, alarms={})
+        )
 
     player = past()
     times = (clear, stopped, again)

@@ -49,8 +49,9 @@ def alarm_rows(views: Mapping[str, View], own: Sequence[Alarm], language: Langua
 def _station_cells(view: View, language: Language) -> list[str]:
     link = word(view.link.replace("_", " "), language)
     lever = {True: "ON", False: "off", None: "-" if view.live else "?"}[view.inhibit]
+    captions = view.captions.get(language, {})
     tracks = (
-        f"{view.captions.get(track, track)}: {_lamp(lamp, language)}"
+        f"{captions.get(track, track)}: {_lamp(lamp, language)}"
         for track, lamp in view.tracks.items()
     )
     return [

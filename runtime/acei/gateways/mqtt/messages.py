@@ -1,5 +1,6 @@
 """The JSON that stations and consoles exchange. Readers ignore fields that they do not know."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Annotated, Literal, Self, TypeVar
@@ -79,7 +80,7 @@ class Status(Message):
     regime: str
     inhibit: bool | None
     tracks: tuple[str, ...]
-    captions: dict[Word, Word] = {}
+    captions: Mapping[Word, Mapping[Word, Word]] = {}
     journal: Word
     last_event: Number
     receipts: dict[str, Number]  # the last event that each neighbour has acknowledged

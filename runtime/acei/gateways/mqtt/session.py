@@ -121,7 +121,7 @@ class Session:
             regime=report.regime,
             inhibit=report.inhibit,
             tracks=report.tracks,
-            captions=dict(report.captions),
+            captions=report.captions,
             journal=self._hub.journal_id,
             last_event=self._hub.last_alarm_event,
             receipts=self._receipts.numbers,

@@ -271,7 +271,8 @@ class Api:
         if form.text and (language := language_of(request)) != "en":
             found = {e.id: e for e in (*events, *await self._shown_with_text(form, language))}
             events = [found[number] for number in sorted(found, reverse=True)[: form.limit]]
-        return web.json_response(await asyncio.to_thread(events_json, events, language_of(request)))
+        rows = await asyncio.to_thread(events_json, events, language_of(request), self._hub.alarms)
+        return web.json_response(rows)
 
     async def _shown_with_text(self, form: _Search, language: Language) -> list[Event]:
         """The journal can search only its English, so a translation is sought in recent events."""
@@ -283,7 +284,9 @@ class Api:
             newest_first=True,
         )
         recent, text = await _reachable(search), form.text or ""
-        return await asyncio.to_thread(lambda: [e for e in recent if mentions(e, text, language)])
+        return await asyncio.to_thread(
+            lambda: [e for e in recent if mentions(e, text, language, self._hub.alarms)]
+        )
 
     def _instructor(self) -> Instructor:
         if self._hub.instructor is None:

@@ -22,6 +22,7 @@ def describe(hub: Hub) -> dict[str, Any]:
         "proved": interlocking.proved,
         "logic": interlocking.program.digest,
         "captions": {f"track.{track.name}": track.caption for track in station.main_tracks},
+        "captions_it": {f"track.{t.name}": t.caption_in("it") for t in station.main_tracks},
         "routes": [
             {
                 "id": route.id,

@@ -67,7 +67,7 @@ class Past:
                 limit=_RECENT_EVENTS,
                 newest_first=True,
             )
-            events = events_json(recent, question.language)
+            events = events_json(recent, question.language, self._hub.alarms)
         alarms = {name: when and when.isoformat() for name, when in moment.alarms.items()}
         logic = moment.engine and moment.engine.interlocking.program.digest
         return {

@@ -1,6 +1,6 @@
 """What the page is told, in its language. A request that names none gets English, as is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -8,7 +8,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from acei.interlocking.commands import Answer
-from acei.journal.records import Event
+from acei.journal.records import Alarm, Event
 from acei.language.choice import language_named
 from acei.language.translation import Language, answer_in, event_in, translate
 from acei.scan.messages import ScanStatus
@@ -38,12 +38,14 @@ def answer_json(answer: Answer, language: Language) -> dict[str, Any]:
     return asdict(answer) | {"shown": {"command": shown.command, "reasons": shown.reasons}}
 
 
-def events_json(events: Iterable[Event], language: Language) -> list[dict[str, Any]]:
+def events_json(
+    events: Iterable[Event], language: Language, alarms: Mapping[str, Alarm]
+) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for event in events:
         rows.append(asdict(event) | {"time": event.time.isoformat()})
         if language != "en":
-            shown = event_in(event, language, plant_says)
+            shown = event_in(event, language, plant_says, alarms)
             rows[-1]["shown"] = {key: getattr(shown, key) for key in ("subject", "value", "detail")}
     return rows
 

@@ -38,7 +38,7 @@ export function titleOf(element) {
   return `${t(element.split(".")[0])} ${captionOf(element)}`.trim();
 }
 
-export const captionOf = (element) => state.station.captions[element] ?? nameOf(element);
+export const captionOf = (element) => inLanguage(state.station, "captions")[element] ?? nameOf(element);
 
 /** Local time, with the date unless it is today's. */
 export function timeText(time, withMilliseconds = false) {

@@ -81,7 +81,7 @@ export const TEXTS = {
     "NESSUN NODO È ATTIVO. Nessuna indicazione è valida.",
   ],
   this_node: ["Node {}", "Nodo {}"],
-  pair: ["{} active, {} standby", "{} attivo, {} di riserva"],
+  pair: ["{} active, {} standby", "{} attivo, {} riserva"],
   no_standby: ["{} active, no standby", "{} attivo, senza riserva"],
   no_active_node: ["No active node", "Nessun nodo attivo"],
   not_in_service: [
