@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import threading
+import time
 
 from asyncua import Server, ua
 from asyncua.common.callback import CallbackType
@@ -53,6 +54,23 @@ async def test_inputs_levels_outputs_and_heartbeat(tmp_path):
         scan.rack.repair("plc")
         await until(lambda: scan.inputs[CLEAR] == GOOD and scan.rack.output(PROCEED))
         assert await scan.field.stop() == [] and not scan.rack.output(PROCEED)
+
+
+async def test_a_reply_that_comes_as_its_time_runs_out_does_not_end_the_polling(tmp_path):
+    device = "protocol: opcua, url: 'opc.tcp://plc:4840', timeout_ms: 300, stale_ms: 500"
+    async with scanning(load_map(tmp_path, {"plc": device}, {CLEAR: "plc ns=1;s=I"})) as scan:
+        await until(lambda: scan.inputs[CLEAR] == GOOD)
+        plc = scan.rack.devices["plc"]
+
+        def answer_while_the_client_is_stalled(cell):
+            del plc.read_cell
+            worker_loop().call_soon_threadsafe(time.sleep, 0.8)
+            time.sleep(0.05)
+            return plc.read_cell(cell)
+
+        plc.read_cell = answer_while_the_client_is_stalled
+        await until(lambda: scan.inputs[CLEAR] == BAD)
+        await until(lambda: scan.inputs[CLEAR] == GOOD, timeout_s=15)
 
 
 class OneUser:

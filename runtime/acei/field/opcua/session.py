@@ -42,6 +42,19 @@ class _TooMuchError(DeviceError):
     """The server refused a request for its size."""
 
 
+@contextlib.asynccontextmanager
+async def _within(limit_s: float) -> AsyncIterator[None]:
+    """If a reply comes just as the time runs out, the library raises its own `CancelledError`.
+
+    Python 3.11's timeout lets that through, and it would end the device's polling for good.
+    """
+    async with asyncio.timeout(limit_s):
+        try:
+            yield
+        except asyncio.CancelledError:
+            raise asyncio.CancelledError from None
+
+
 class Session:
     def __init__(self, settings: DeviceSettings, fence: WriteFence) -> None:
         self._settings = settings
@@ -96,7 +109,7 @@ class Session:
         if client:
             try:
                 with contextlib.suppress(Exception):
-                    async with asyncio.timeout(CLOSE_LIMIT_S):
+                    async with _within(CLOSE_LIMIT_S):
                         await client.disconnect()
             finally:
                 client.disconnect_socket()
@@ -167,7 +180,7 @@ class Session:
     async def _guard(self, purpose: str, limit_s: float) -> AsyncIterator[None]:
         """Bound an exchange. A failed one ends the session, and its request and reply with it."""
         try:
-            async with asyncio.timeout(limit_s):
+            async with _within(limit_s):
                 yield
         except FencedError:
             raise
