@@ -154,6 +154,7 @@ async def test_the_panel_of_a_standby_names_the_node_to_use(browser, tmp_path):
     async with at_panel(browser, tmp_path, "borgo") as me:
         await expect(me.at("#pair")).to_have_count(0)
         me.hub.stall()
+        me.hub.lose_scan = lambda: None  # a standby is heard from, though it does not scan
         for pair, lamp, banner in (
             (PairStatus("b", "standby", "a", "b"), "green", "Use the panel of node a"),
             (PairStatus("b", "waiting"), "red_flashing", "NO NODE IS ACTIVE"),
