@@ -87,6 +87,15 @@ def test_a_ladder_of_reverse_legs_is_one_diagonal(tmp_path):
     assert is_straight(diagram, place(diagram, "1"), place(diagram, "5"))
 
 
+def test_the_way_to_a_fan_of_sidings_does_not_zigzag(tmp_path):
+    layout = ["L1 a S1> 1.toe", "1.normal b L2", "1.reverse 2.toe", "2.normal c B1"]
+    layout += ["2.reverse 3.toe", "3.normal e B2", "3.reverse f B3"]
+    hints = {"branches": {"1": "down", "2": "up", "3": "down"}}
+    _, diagram = check(write_station(tmp_path, "fan", layout, diagram=hints))
+    assert place(diagram, "1")[1] < place(diagram, "2")[1] == place(diagram, "3")[1]
+    assert sorted("bcef", key=lambda section: level(diagram, section)) == list("befc")
+
+
 def test_a_diagonal_runs_straight_through_slips_on_level_tracks(tmp_path):
     _, diagram = check(write_station(tmp_path, "slips"))
     assert is_straight(diagram, place(diagram, "1"), place(diagram, "d2a"))

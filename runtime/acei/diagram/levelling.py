@@ -13,6 +13,7 @@ from acei.diagram.edges import Edge, Node
 
 _BEND = 10
 _SLANTING_NORMAL_LEG = 15  # worth it only to save two bends, as where that leg is a crossover
+_DOUBLING_BACK = _SLANTING_NORMAL_LEG + 1
 _MOST_CHOICES = 600  # beyond this the solver may be slow, and the file's own choice stands
 
 Wish = tuple[list[int], int | None]  # a clause, and the cost of breaking it; None forbids that
@@ -62,12 +63,22 @@ class _Choices:
     def at_node(self, node: Node) -> Iterator[Wish]:
         if node.kind == "point":
             yield [-self.slants(node.edge_at("normal"), node)], _SLANTING_NORMAL_LEG
+            yield from self._doubling_back(node)
         elif node.is_cross:
             first, second = (self.slants(edge, node) for edge in node.edges[::2])
             yield [-first], 1
             if node.kind == "diamond":  # both of its roads may slant, as in a scissors crossover
                 yield [first, second], None
         yield [self._always], None
+
+    def _doubling_back(self, point: Node) -> Iterator[Wish]:
+        """A track should not slant one way to a point, only to slant back to a fan of sidings."""
+        toe, reverse = point.edge_at("toe"), point.edge_at("reverse")
+        before, fan = toe.beyond(point), reverse.beyond(point)
+        to_a_fan = reverse.bare and fan.kind == "point" and reverse.leg_at(fan) == "toe"
+        branched = toe.bare and before.kind == "point" and toe.leg_at(before) == "reverse"
+        if branched and to_a_fan and _rise(toe, before) * _rise(reverse, point) < 0:
+            yield [-self.slants(reverse, point)], _DOUBLING_BACK
 
     def along_edge(self, edge: Edge) -> Iterator[Wish]:
         left, right = self.slants(edge, edge.left), self.slants(edge, edge.right)
