@@ -1,14 +1,11 @@
-import os
-import signal
 import subprocess
-import sys
-from contextlib import suppress
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
 from tests.campaign.cable.__main__ import ISOLATED
 from tests.campaign.cable.witness import Witness
-from tests.support.environment import ROOT, missing, program
+from tests.campaign.launching import output_of_passing
+from tests.support.environment import missing, program
 
 
 def test_one_cut_of_each_kind_on_each_protocol(tmp_path):
@@ -16,21 +13,8 @@ def test_one_cut_of_each_kind_on_each_protocol(tmp_path):
     if subprocess.run(bridge, check=False).returncode:
         missing("this user may not make network namespaces")
     words = ["--faults=18", "--jobs=3", "--longest=4", f"--folder={tmp_path}"]
-    with subprocess.Popen(
-        [sys.executable, "-m", "tests.campaign.cable", *words],
-        cwd=ROOT,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        process_group=0,
-    ) as campaign:
-        try:
-            output = campaign.communicate()[0]
-        except BaseException:
-            with suppress(ProcessLookupError):
-                os.killpg(campaign.pid, signal.SIGKILL)
-            raise
-    assert campaign.returncode == 0 and "18 faults" in output, output
+    output = output_of_passing("tests.campaign.cable", *words)
+    assert "18 faults" in output, output
 
 
 def test_the_witness_times_a_write_from_when_the_logic_gave_it_up():

@@ -1,11 +1,8 @@
-import os
-import signal
 import subprocess
-import sys
-from contextlib import suppress
 
 from tests.campaign.cable.__main__ import ISOLATED
-from tests.support.environment import ROOT, missing, program
+from tests.campaign.launching import output_of_passing
+from tests.support.environment import missing, program
 from tests.support.pair import Witness, Write
 
 KINDS = (
@@ -23,21 +20,8 @@ def test_a_short_campaign(tmp_path):
     if subprocess.run(table, check=False).returncode:
         missing("this user may not make network namespaces")
     words = [f"--faults={len(KINDS)}", "--patient", f"--folder={tmp_path}"]
-    with subprocess.Popen(
-        [sys.executable, "-m", "tests.campaign.standby", *words, *(f"--kind={k}" for k in KINDS)],
-        cwd=ROOT,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        process_group=0,
-    ) as campaign:
-        try:
-            output = campaign.communicate()[0]
-        except BaseException:
-            with suppress(ProcessLookupError):
-                os.killpg(campaign.pid, signal.SIGKILL)
-            raise
-    assert campaign.returncode == 0 and "never two writers" in output, output
+    output = output_of_passing("tests.campaign.standby", *words, *(f"--kind={k}" for k in KINDS))
+    assert "never two writers" in output, output
 
 
 def test_the_witness_tells_a_late_write_from_a_takeover():
