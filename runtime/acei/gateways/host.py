@@ -123,7 +123,9 @@ def main() -> int:
     with os.fdopen(os.dup(1), "wb", buffering=0) as reports, logging_to_stderr():
         os.dup2(2, 1)
         try:
-            brief = Brief.model_validate_json(sys.stdin.buffer.readline())
+            if not (line := sys.stdin.buffer.readline()).endswith(b"\n"):
+                raise ConnectionError("the scan process has gone")
+            brief = Brief.model_validate_json(line)
             site, interlocking = load_site(brief.site), unpack(brief.built, brief.station_path)
             for warning in site.warnings:
                 log.warning("%s", warning)

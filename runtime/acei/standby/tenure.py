@@ -126,7 +126,11 @@ class Holder:
                 see_nodes(nodes)
 
     async def flush(self) -> None:
-        await self._replicator.on_disk(self._replicator.ticket, 2 * self._tenure.term.term_s)
+        """Twice, since a command of the last scan is added only as the first begins to wait."""
+        replicator, limit_s = self._replicator, 2 * self._tenure.term.term_s
+        if await replicator.on_disk(replicator.ticket, limit_s):
+            await asyncio.sleep(0)
+            await replicator.on_disk(replicator.ticket, limit_s)
 
     async def release(self, *, outputs_kept: bool) -> None:
         """Spare the other node its wait. Call it only once the term has ended."""
