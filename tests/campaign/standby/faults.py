@@ -67,15 +67,16 @@ class Faults:
         await (self.single | self.severe)[kind]()
 
     async def repair(self):
+        """Returns whether the network was at fault."""
         await self.thaw()
         for process in self._full:
             with suppress(ProcessLookupError):
                 _limit_files(process, resource.RLIM_INFINITY)
         self._full = []
-        await self._network.mend()
         for member in self._members.values():
             if not member.running:
                 member.start()
+        return await self._network.mend()
 
     async def kill(self, role):
         await self._node(role).end(signal.SIGKILL)
@@ -84,7 +85,9 @@ class Faults:
         assert await self._node("active").end() == 0
 
     async def switch_over(self):
-        await ask_pair(self._node("active").state_dir, "switchover", Request("switchover"))
+        await ask_pair(
+            self._node("active").state_dir, "switchover", Request("switchover", user="staff")
+        )
 
     async def kill_as_confirmed(self):
         async def confirmed():

@@ -54,10 +54,12 @@ class Network:
         await asyncio.gather(self.deafen(name, others, percent), *cuts)
 
     async def mend(self):
+        """Returns whether anything was being dropped."""
         names, self._filtering = self._filtering, set()
         await asyncio.gather(
             *(self._run(name, "nft", "flush chain ip faults in") for name in names)
         )
+        return bool(names)
 
     async def _run(self, name, tool, words):
         command = *self.launcher(name), program(tool), *words.split()

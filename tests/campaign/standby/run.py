@@ -24,6 +24,7 @@ from tests.support.waiting import until
 SHORTEST_FAULT_S, LONGEST_FAULT_S = 0.1, 4
 KEY, KEY_COUNTER = "tb 03", "point.03.tb_count"
 _BROKER_PORT = 1883
+_FIRST_RESEND_S = 0.3
 
 
 class ActiveHub:
@@ -69,7 +70,9 @@ class Campaign:
         await self.faults.suffer(kind, active, standby)
         await asyncio.sleep(seconds)
         gap_s, dropped = witness.longest_gap_s(began_s), max(witness.drops, default=0) > began_s
-        await self.faults.repair()
+        if await self.faults.repair():
+            # TCP backs off for as long again, and until then the next fault would be a second one.
+            await asyncio.sleep(seconds + _FIRST_RESEND_S)
         await self._return_to_service()
         writers = [active.name, *(spell[0].node for spell in witness.spells(began_s))]
         turns = [now for before, now in pairwise(writers) if now != before]
