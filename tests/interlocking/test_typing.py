@@ -184,3 +184,13 @@ def test_a_condition_that_is_met_has_no_remedy():
     bench.command("route S1-S3")
     assert bench.run(60, until=lambda: bench["signal.S1.proceed"])
     assert "  signal S1 is not extinguished" in str(bench.why("S1")).splitlines()
+
+
+def test_why_on_a_point_without_detection_tells_of_that():
+    bench = Bench("ponte")
+    bench.perform("fault detection 01")
+    bench.run(5)
+    said = bench.why("point 01")
+    assert said.text == "point.01.position is unknown"
+    assert "point.01.detected_normal is false" in str(said)
+    assert bench.why("point.01.locked").text == "point.01.locked is false"

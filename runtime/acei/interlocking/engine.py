@@ -127,6 +127,9 @@ class Engine:
         interlocking = self.interlocking
         tag = interlocking.tag_meant(name)
         element = f"{tag.kind}.{tag.element}".rstrip(".")
+        position = f"{element}.position"
+        if self.values.get(position) == "unknown" and tag.signal not in name.lower():
+            tag = interlocking.tags[position]  # it matters more than whether the point is locked
         condition = interlocking.explanations.get(tag.name)
         if condition is None and tag.role in ("output", "indication"):
             cases = interlocking.readings[tag.name].cases

@@ -214,6 +214,7 @@ def _wire_machine(room: Room, lever: LeverContacts, machine: MachineContacts) ->
         room.explanations[f"{element}.drive_{name}"] = _why_driven(position)
     lies = [(machine.lies(name), name) for name in positions]
     room.show_states(f"{element}.position", [(lever.moving, "moving"), *lies], "unknown")
+    room.explanations[f"{element}.position"] = any_of(contact for contact, _ in lies)
     room.show_states(f"{element}.lever", ((p.lever_set, n) for n, p in positions.items()), "auto")
     for key, contact in (("tb", lever.tb), ("tc", lever.tc), ("te", lever.te)):
         room.show(f"{element}.{key}", contact)

@@ -227,7 +227,7 @@ async def test_bad_quality_a_stopped_scan_and_a_lost_connection(browser, tmp_pat
             )
             await me.open("diagnostics")
             await me.at("#wires [type=checkbox]").check()
-            await expect(me.at("#wires tbody td:first-child")).to_have_text(["section.II.clear"])
+            await expect(me.at("#wires tbody td:first-child")).to_have_text(["⊣⊢ section.II.clear"])
             hub.stall()
             await expect(me.at("#banner")).to_contain_text("HAS STOPPED")
             await expect(believed).to_have_count(0)
