@@ -36,15 +36,18 @@ def station_files(folder, generated):
 
 
 def interlockings(paths, folder, commit=None):
-    """With a commit, its own code builds each logic, in a process of its own."""
+    """With a commit, its own code builds each logic, and it has its own copy of an example."""
     if commit:
         source = folder / commit
         source.mkdir(exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", commit, "runtime"], cwd=ROOT)
+        folders = ("runtime", "plc_configs", "io_maps")
+        archive = subprocess.check_output(["git", "archive", commit, *folders], cwd=ROOT)
         subprocess.run(["tar", "x", "-C", source], input=archive, check=True)
         built = {path: source / f"{path.stem}.acei" for path in paths}
+        then = {path: source / "plc_configs" / path.name for path in examples().values()}
+        pairs = ((then.get(path, path), output) for path, output in built.items())
         subprocess.run(
-            [sys.executable, "-c", _BUILD, *(str(p) for pair in built.items() for p in pair)],
+            [sys.executable, "-c", _BUILD, *(str(path) for pair in pairs for path in pair)],
             env=os.environ | {"PYTHONPATH": str(source / "runtime")},
             check=True,
             capture_output=True,
