@@ -61,7 +61,7 @@ def _from_the_rear(plan: Plan, signal: SignalContacts) -> Iterator[Condition]:
         yield signal.says("train_in_rear", was(rear.running), TRUE, route=rear.name)
         if rear.for_trains:
             origin = plan.origin(rear)
-            coming = was(rear.shown & rear.holds[0] & ~rear.reached) & origin.near
+            coming = rear.about_to_be_used(origin.near, origin.vanished)
             yield signal.says("train_two_back", coming, origin.near, origin=origin.name)
 
 

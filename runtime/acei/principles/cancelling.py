@@ -39,7 +39,8 @@ def _wire_doubts(room: Room, plan: Plan, route: RouteContacts) -> None:
 
 
 def _in_doubt(plan: Plan, route: RouteContacts) -> Condition:
-    doubts = ~route.path_clear, was(route.disturbed), plan.origin(route).vanished
+    restarted = ~was(plan.station.running)
+    doubts = ~route.path_clear, was(route.disturbed), restarted, plan.origin(route).vanished
     return was(route.locked) & any_of(doubts)
 
 

@@ -121,7 +121,8 @@ def _wire_train(room: Room, plan: Plan, beyond: ExitContacts) -> None:
     """Whether a train is running up to the signal, and whether it has overrun it."""
     running = any_of(was(route.running) for route in beyond.routes)
     coming = (
-        was(r.shown & r.holds[0] & ~r.reached) & plan.origin(r).approached for r in beyond.routes
+        r.about_to_be_used(plan.origin(r).approached, plan.origin(r).vanished)
+        for r in beyond.routes
     )
     room.relay(
         beyond.guarded,

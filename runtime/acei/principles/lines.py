@@ -132,7 +132,7 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
     went_out = any_of(hold & r.came & r.shown & section.taken for r, hold, section in going_out)
     room.latch(
         line.outward,
-        pick=went_out & was(line.entry_clear),
+        pick=went_out & was(line.entry_clear & ~WARMING),
         drop=line.entry_clear | line.train_due,
         retained=True,
     )

@@ -94,11 +94,13 @@ def _wire_train_in(room: Room, plan: Plan, route: RouteContacts) -> None:
     """A first section that fails looks like a train, while the real one runs up to the signal."""
     signal = plan.origin(route)
     nobody_coming = ~signal.approached & ~plan.station.warming | signal.long_at_danger
-    gone_through = _went_beyond(room, plan, route) if len(route.holds) == 1 else FALSE
+    if route.for_shunting:
+        gone_in = left_the_approach(plan, route)
+    else:
+        # The approach says nothing of a train that has seen the aspect from farther back.
+        gone_in = _went_beyond(room, plan, route) if len(route.holds) == 1 else FALSE
     room.latch(
-        route.train_in,
-        pick=any_of(left_the_approach(plan, route), nobody_coming, gone_through),
-        drop=~route.entered | was(route.called_on),
+        route.train_in, pick=nobody_coming | gone_in, drop=~route.entered | was(route.called_on)
     )
 
 

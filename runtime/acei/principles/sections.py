@@ -48,7 +48,7 @@ def _wire_section(room: Room, plan: Plan, section: SectionContacts) -> None:
     room.timer(section.settled, section.clear, plan.timers.section_clear_s)
     room.latch(section.busy, pick=section.occupied, drop=section.settled)
     _still_occupied_after(room, section, section.firm, DIP_S)
-    room.relay(section.taken, section.occupied & was(section.passable))
+    room.relay(section.taken, section.occupied & was(section.passable & ~section.busy))
     room.relay(section.left, section.settled & was(section.firm))
     users = (was(route.holds[n] & route.entered) for route, n in plan.routes_in[section.name])
     room.relay(section.used, any_of(users))

@@ -60,13 +60,12 @@ def _wire_clearing(room: Room, plan: Plan, route: RouteContacts) -> None:
         (section.resetting for section in plan.path(route)),  # AXC-4
         beyond.resetting if beyond else FALSE,
     )
-    renewed = signal.lifted & route.automatic  # TP-11
+    renewed = signal.lifted & route.automatic & ~was(route.entered)  # TP-11
     room.latch(route.commanded, pick=route.command | renewed, drop=destroyed, retained=True)
     may_clear = all_of(route.commanded, route.proved, exit_proved, ~route.called_on)
     room.relay(route.may_clear, may_clear & (~station.warming | unworded(was(route.clear) | kept)))
-    # FS-4: a restart must find the route shown, and its exit zone locked as it now lies.
-    on_record = route.shown & (~beyond.swinging if beyond else TRUE)
-    room.relay(route.clear, route.may_clear & once_stored(plan, on_record, route.clear, kept))
+    # FS-4: a restart must find the route as it is now: shown, unused, and with its exit zone.
+    room.relay(route.clear, once_stored(plan, route.may_clear, route.clear, kept))
     room.latch(route.command_used, pick=route.clear, drop=~route.commanded)
 
 

@@ -23,8 +23,8 @@ from acei.principles.plan import Plan
 from acei.principles.room import Room
 from acei.principles.wires import given
 from acei.station.lines import passed_from_behind
-from acei.station.plain_track import berth_start
-from acei.station.running_times import crawling_s, stopping_s
+from acei.station.plain_track import berth_start, is_open_track
+from acei.station.running_times import crawling_s, halting_s, stopping_s
 
 
 def wire(room: Room, plan: Plan) -> None:
@@ -40,8 +40,8 @@ def wire(room: Room, plan: Plan) -> None:
             _wire_stopping_short(room, plan, route)
     for last, routes in ending_in.items():
         seconds = max(stopping_s(plan.model, route.row) for route in routes)
-        room.timer(last.train_stopped, any_of(map(_arrived, routes)), seconds)
-        in_berth = any_of(_arrived(route) & _in_berth(plan, route) for route in routes)
+        room.timer(last.train_stopped, any_of(_arrived(plan, route) for route in routes), seconds)
+        in_berth = any_of(_arrived(plan, route) & _in_berth(plan, route) for route in routes)
         room.timer(last.stood_in, in_berth, plan.timers.standing_release_s)
 
 
@@ -61,10 +61,13 @@ def shunted_into_berth(plan: Plan, route: RouteContacts) -> Condition:
     return ~route.holds[start - 1]
 
 
-def _arrived(route: RouteContacts) -> Condition:
+def _arrived(plan: Plan, route: RouteContacts) -> Condition:
     if len(route.holds) > 1:
         return was(route.reached & ~route.called_on)
-    on_sight = TRUE if route.for_shunting else was(route.onto_vehicles & ~route.called_on)
+    if route.for_trains:
+        on_sight = was(route.onto_vehicles & ~route.called_on)
+    else:
+        on_sight = TRUE if is_open_track(plan.model, route.row.path.sections[0]) else FALSE
     return was(route.reached) & (was(route.train_in) | on_sight)
 
 
@@ -92,7 +95,11 @@ def _wire_stopping_short(room: Room, plan: Plan, route: RouteContacts) -> None:
     start = route.plain_start
     rest = plan.path(route)[start:]
     on_plain_track = was(route.entered & route.holds[-1] & ~route.holds[start - 1] & ~route.reached)
-    seconds = max(plan.timers.standing_release_s, crawling_s(plan.model, [s.name for s in rest]))
+    seconds = max(
+        plan.timers.standing_release_s,
+        crawling_s(plan.model, [section.name for section in rest]),
+        halting_s(plan.model, route.row),
+    )
     room.timer(route.lingers, on_plain_track & any_of(s.occupied for s in rest), seconds)
     told_to_stay = given(f"cancel {route.name}") & was(route.lingers)
     dividing = any_of(told_to_stay, _setting_back(plan, route))
@@ -104,5 +111,5 @@ def _setting_back(plan: Plan, route: RouteContacts) -> Iterator[Condition]:
     """A part leaves by a signal that faces the other way, with only plain track beyond it."""
     for signal, number in passed_from_behind(plan.model, route.row):
         if route.plain_start <= number < len(route.holds) - 1:
-            leaving = any_of(was(back.came) for back in plan.starting_at[signal])
+            leaving = any_of(was(back.came & back.holds[0]) for back in plan.starting_at[signal])
             yield ~route.holds[number - 1] & route.holds[number] & leaving

@@ -41,7 +41,9 @@ def _wire_route(room: Room, plan: Plan, route: RouteContacts) -> None:
     # Whatever came in unwatched and is now in the last section has stopped there, in this time.
     came_unwatched = was(route.unwatched & route.came & route.entered)
     ran_to_the_end = was(route.reached) if len(route.holds) > 1 else FALSE
-    stands_at_the_end = came_unwatched | ran_to_the_end & plan.path(route)[-1].train_stopped
+    # In a route of one section that may be a failure, and the train may be still to come.
+    came_in = came_unwatched & (TRUE if len(route.holds) > 1 else plan.origin(route).long_at_danger)
+    stands_at_the_end = came_in | ran_to_the_end & plan.path(route)[-1].train_stopped
     vacated = route.empty | route.way_in_empty & stands_at_the_end
     room.timer(
         route.deserted, was(route.came | route.quitted) & vacated, deserted_s(plan.model, route.row)

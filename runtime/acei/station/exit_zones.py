@@ -93,6 +93,15 @@ class ExitZones:
         )
         return [own, *others]
 
+    def possible(self, route: Route) -> list[ExitZone]:
+        """The zones that a route can take, or be swung to."""
+        possible = self.choices(route)
+        for zone in possible:
+            possible += (
+                new for new in dict.fromkeys(zone.replaced.values()) if new not in possible
+            )
+        return possible
+
     def _find(self, destination: str, zone: Zone) -> ExitZone:
         known = self.beyond[destination]
         if zone not in known:

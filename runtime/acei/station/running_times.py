@@ -57,20 +57,22 @@ def stopping_s(station: Station, route: Route) -> float:
     if route.kind == "shunt":
         needed_s = crawling_s(station, berth) if len(berth) > 1 else 0
     else:
-        limits = [station.sections[name].speed_kmh or station.speed_kmh for name in sections]
-        limits += (
-            station.points[p].speed_kmh for p, lie in route.path.settings if lie == "reverse"
-        )
-        speed_m_s = _m_s(min(_SLOW_TRAIN_KMH, *limits))
         # The last two, since a last section that fails looks like the train's arrival in it.
-        needed_s = length_m(station, sections[-2:]) / speed_m_s + speed_m_s / BRAKING_M_S2
+        needed_s = _slow_train_s(station, route, sections[-2:])
     return max(needed_s, station.timers.standing_release_s)
+
+
+def halting_s(station: Station, route: Route) -> float:
+    """RT-9: from when a train is anywhere in its berth until it must have stopped."""
+    berth = route.path.sections[berth_start(station, route) :]
+    return _slow_train_s(station, route, berth) if route.kind == "train" else 0
 
 
 def deserted_s(station: Station, route: Route) -> float:
     """RT-13: how long a route must show clear before nothing can be in it or running into it."""
     unseen = (unseen_s(station, section) for section in route.path.sections)
-    return max(stopping_s(station, route) if route.kind == "train" else _SHUNT_STOPS_S, *unseen)
+    stopped_s = stopping_s(station, route) if route.kind == "train" else _SHUNT_STOPS_S
+    return max(stopped_s, halting_s(station, route), *unseen)
 
 
 def warning_s(station: Station, line: str, sections: Iterable[str]) -> float:
@@ -80,6 +82,14 @@ def warning_s(station: Station, line: str, sections: Iterable[str]) -> float:
         speed_kmh = station.sections[name].speed_kmh or station.speed_kmh
         time_s += length_m(station, [name]) / _m_s(speed_kmh)
     return time_s
+
+
+def _slow_train_s(station: Station, route: Route, sections: Iterable[str]) -> float:
+    """The slowest train that could still overrun takes this long to run them and stop."""
+    limits = [station.sections[name].speed_kmh or station.speed_kmh for name in route.path.sections]
+    limits += (station.points[p].speed_kmh for p, lie in route.path.settings if lie == "reverse")
+    speed_m_s = _m_s(min(_SLOW_TRAIN_KMH, *limits))
+    return length_m(station, sections) / speed_m_s + speed_m_s / BRAKING_M_S2
 
 
 def _m_s(speed_kmh: float) -> float:

@@ -1,6 +1,6 @@
 """The contacts of a route, and of the exit zone beyond a signal."""
 
-from acei.logic.conditions import FALSE, TRUE, Condition, Contact, any_of
+from acei.logic.conditions import FALSE, TRUE, Condition, Contact, any_of, unworded, was
 from acei.principles.wires import Element, Wire, given
 from acei.station.exit_zones import ExitZone
 from acei.station.model import Station
@@ -85,6 +85,11 @@ class RouteContacts(Element):
         self.waiting: Condition = TRUE  # what its release waits for; explained, never evaluated
         # Fills the blank in "point 02 is {} normal by route S1-S3".
         self.stage = self.says("stage", self.locked | self.sheltering, TRUE)
+
+    def about_to_be_used(self, approaching: Condition, vanished: Condition) -> Condition:
+        """A train is on its way to the signal, or has passed it in this very scan."""
+        passing = unworded(vanished | self.entering)
+        return was(self.shown & self.holds[0] & ~self.reached) & (approaching | passing)
 
     def holding(self, need: Need) -> Condition:
         return any_of(self._holds_for(need), self._sheltering(need))
