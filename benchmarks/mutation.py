@@ -18,9 +18,10 @@ from acei.interlocking.definition import Interlocking
 from acei.principles.assembly import interlocking_of, load_interlocking
 from acei.proof.induction import prove
 from acei.proof.obligations import obligations
-from acei.proof.rehearsal import Rehearsal
+from acei.proof.problem import Problem
 from acei.proof.report import Report
 from acei.proof.table_judgement import judge_table
+from acei.proof.trains.rehearsal import routes_run
 from acei.proof.verification import verify
 from acei.sim.scenario.reader import Scenario, read_scenarios
 from acei.sim.scenario.runner import run_scenario
@@ -72,7 +73,8 @@ def _mutate_logic(paths: list[Path], each: int, sample: int | None, chance: rand
             print(f"{outcome:<10}{path.stem:<8}{mutant.relay} without {mutant.contact}", flush=True)
     print(
         f"Of {len(chosen)} mutants the proof catches {counts['proof'] + counts['both']}, "
-        f"the scenarios {counts['scenarios'] + counts['both']}, and {counts['survives']} survive."
+        f"the scenarios {counts['scenarios'] + counts['both']}, and the {counts['harmless']} "
+        "that neither catches are proved free of accidents."
     )
 
 
@@ -81,13 +83,16 @@ def _catch(job: tuple[Path, Mutant]) -> str:
     path, mutant = job
     faulty: Interlocking = mutant.applied_to(_interlocking(path))
     task = obligations(faulty)
-    by_proof = Rehearsal(task.observer).routes_that_clear() != faulty.routes.keys()
-    if not by_proof:
-        failed = prove(task.observer.circuit, task.ranks, task.parts)
-        by_proof = any(claim.clause in failed for claim in task.claims)
+    by_proof = routes_run(task.trains.world) != faulty.routes.keys()
+    by_proof = by_proof or not (_is_proved(task.rules) and _is_proved(task.trains))
     if any(run_scenario(scenario, faulty) for scenario in _scenarios()[path.resolve()]):
         return "both" if by_proof else "scenarios"
-    return "proof" if by_proof else "survives"
+    return "proof" if by_proof else "harmless"
+
+
+def _is_proved(problem: Problem) -> bool:
+    failed = prove(problem.observer.circuit, problem.ranks, problem.parts)
+    return not any(claim.clause in failed for claim in problem.claims)
 
 
 def _mutate_tables(paths: list[Path], sample: int | None, chance: random.Random) -> int:

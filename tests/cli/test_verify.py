@@ -38,9 +38,9 @@ def test_a_safe_station_with_progress(tmp_path, monkeypatch, capsys):
     assert main(["verify", "ponte"]) == 0
     output = capsys.readouterr()
     assert load_interlocking(examples()["ponte"]).program.digest in output.out
-    for words in ("proved    so5-throw", "Assumed:", "10 of 10 routes are shown able", "PROVED"):
+    for words in ("proved    so5-throw", "Assumed:", "10 of 10 routes are shown to", "PROVED"):
         assert words in output.out
-    assert "proving: 1 of" in output.err
+    assert "proving the trains: 1 of" in output.err
     assert list(tmp_path.iterdir()) == []
 
 
@@ -54,7 +54,8 @@ def test_an_unsafe_table_is_reported_and_its_scenario_reproduces_it(table, tmp_p
     ]
     run = report["counterexamples"][report["differences"][0]["counterexample"]]
     assert "section.m1" in run["elements"]
-    assert "`route S1-nord_1`: signal S1 clears" in run["story"][-1]
+    assert run["story"][-1] == "Accident: a train runs into a vehicle in section m1."
+    assert run["steps"][-1] == "expect accident collision"
     assert main(["test", report["scenario"]]) == 0
     scenario = tmp_path / report["scenario"]
     scenario.write_text(scenario.read_text().replace(f"table {table}", ""))
@@ -91,14 +92,16 @@ def test_abc_confirms_a_certificate(tmp_path):
 
 def test_abc_rejects_a_spoilt_certificate(tmp_path):
     task = obligations(load_interlocking(examples()["ponte"]))
-    verdict, see = verify_all(task), task.observer
+    verdict, see = verify_all(task), task.rules.observer
+    trains, rules = verdict.invariants
     spoilt = {
-        "too weak": verdict.invariant - task.guesses,
-        "untrue later": verdict.invariant | {(-see.tag("signal.S1.proceed"),)},
-        "untrue at first": verdict.invariant | {(see.was(TRUE),)},
+        "too weak for the trains": (trains - task.trains.guesses, rules),
+        "too weak for the rules": (trains, rules - task.rules.guesses),
+        "untrue later": (trains, rules | {(-see.tag("signal.S1.proceed"),)}),
+        "untrue at first": (trains, rules | {(see.was(TRUE),)}),
     }
-    for how, invariant in spoilt.items():
-        (tmp_path / "c.aig").write_bytes(certificate(task, replace(verdict, invariant=invariant)))
+    for how, invariants in spoilt.items():
+        (tmp_path / "c.aig").write_bytes(certificate(task, replace(verdict, invariants=invariants)))
         assert not confirmed(tmp_path / "c.aig"), how
 
 

@@ -25,7 +25,7 @@ def test_nothing_false_is_proved_whatever_is_guessed():
         parts = Parts([chance.choice([1, 2, 3]) for _ in nodes], dict.fromkeys(nodes[::5], 1))
         ranks = [[Group(group, chance.choice([1, 2]))] for group in groups]
         for division in (parts, None):
-            held = set(clauses) - prove(logic.circuit, ranks, division)
+            held = set(clauses) - set(prove(logic.circuit, ranks, division))
             assert held <= true, seed
             proved += len(held)
     assert proved > 1000

@@ -8,6 +8,7 @@ from acei.files.shipped import examples
 from acei.interlocking.definition import STATE_LOST, STATE_SECURED
 from acei.logic.machine import Machine
 from acei.principles.assembly import load_interlocking
+from acei.principles.takeover import TAKING_OVER
 from acei.proof.solver import CircuitSolver
 from acei.proof.translation import FORGET, RESTART, translate
 from acei.proof.unrolling import Unrolling
@@ -35,7 +36,9 @@ def scans(program, chance, count, resting):
         now_ms += chance.choice([50, 50, 3000, 200_000])
         resume = ["resume"] * ("resume" in program.keys)
         machine.scan(now_ms, chance.choice(chance.choice([program.keys, routes, resume]) or [None]))
-        inputs = {name: machine[name] for name in program.inputs if name != STATE_LOST}
+        inputs = {
+            name: machine[name] for name in program.inputs if name not in (STATE_LOST, TAKING_OVER)
+        }
         yield inputs | {RESTART: restart, FORGET: forget}, list(machine.values)
 
 

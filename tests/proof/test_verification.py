@@ -6,11 +6,12 @@ import pytest
 from acei.files.shipped import examples
 from acei.principles.assembly import build_interlocking, load_interlocking
 from acei.proof import refutation
-from acei.proof.obligations import obligations
-from acei.proof.properties.catalogue import ASSUMPTIONS, PROPERTIES
+from acei.proof.obligations import obligations, rule_problem
+from acei.proof.properties.catalogue import ACCIDENTS, ASSUMPTIONS, PROPERTIES
 from acei.proof.refutation import refute
-from acei.proof.rehearsal import Rehearsal
 from acei.proof.report import Report
+from acei.proof.resting import at_rest
+from acei.proof.trains.counterexamples import finding
 from acei.proof.verification import Verdict, verify
 from acei.sim.scenario.reader import read_scenarios
 from acei.sim.scenario.runner import run_scenario
@@ -53,7 +54,7 @@ def test_a_generated_layout_is_proved(seed, tmp_path):
 
 # For each property, a contact that it cannot do without.
 FAULTS = {
-    "path": ("ponte", "route.S1-nord_1.path_clear", "section.m1.settled"),
+    "path": ("ponte", "route.S1-nord_1.proved", "route.S1-nord_1.path_clear"),
     "exit-zone": ("borgo", "exit.S3.proved", "exit.S3.0.clear"),
     "flank": ("ponte", "lever.01.normal.detected", "point.02.lies_normal"),
     "call-on": ("ponte", "route.S1-nord_1.locked", "route.S1-nord_1.call_on_given"),
@@ -84,9 +85,9 @@ FAULTS = {
 
 def run_against(faulty, name, tmp_path):
     """A counterexample to the property, and the scenario that is written for it."""
-    task = obligations(faulty)
+    task = rule_problem(faulty)
     claims = [claim for claim in task.claims if claim.property == name]
-    found = refute(task.observer, claims, Rehearsal(task.observer).rest, lambda *_: None)
+    found = refute(task.observer, claims, at_rest(task.observer), lambda *_: None)
     assert found.counterexamples
     path = tmp_path / "found.scenario"
     path.write_text(
@@ -131,7 +132,7 @@ def test_two_signals_over_one_section_are_caught(name, tmp_path, monkeypatch):
     run, scenario = run_against(build_interlocking(station, table), name, tmp_path)
     assert set(run.routes) == {"S1-nord_1", "S4-sud_1"}
     assert run_scenario(scenario, build_interlocking(station, table)) is None
-    assert PROPERTIES.keys() == {*FAULTS, "one-way", "one-signal", "one-movement"}
+    assert PROPERTIES.keys() == {*ACCIDENTS, *FAULTS, "one-way", "one-signal", "one-movement"}
 
 
 def test_a_timer_that_is_too_short_is_caught():
@@ -150,6 +151,7 @@ def test_a_route_that_can_never_clear_fails_the_proof():
 
 def test_what_is_neither_proved_nor_refuted_is_unknown(monkeypatch):
     monkeypatch.setattr(refutation, "MOST_SCANS", 2)
+    monkeypatch.setattr(finding, "MOST_STEPS", 2)
     verdict = verify(
         obligations(without("ponte", "route.S1-nord_1.holds1", "route.S1-nord_1.holds0"))
     )

@@ -85,7 +85,7 @@ def _record(verdict: Verdict, interlocking: Interlocking) -> ProofRecord:
 def _print_failure(verdict: Verdict, interlocking: Interlocking, output: Path) -> None:
     failures = [f"violated: {c.failure}" for r in verdict.results for c in r.violated]
     failures += [f"not decided: {c.failure}" for r in verdict.results for c in r.unknown]
-    failures += [f"route {name} is not shown able to clear" for name in verdict.never_clear]
+    failures += [f"route {name} is not shown to carry a movement" for name in verdict.never_clear]
     failures = list(dict.fromkeys(failures))
     lines = [f"acei build: the proof failed, so {output} was not written"]
     lines += [f"  {failure}" for failure in failures[:_MOST_FAILURES_SHOWN]]

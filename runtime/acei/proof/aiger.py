@@ -21,7 +21,7 @@ def aiger(circuit: Circuit, outputs: Mapping[str, int], comment: str, *, binary:
                 gate = 2 * (sources + len(gates) + 1)
                 gates.append((gate, max(result, other), min(result, other)))
                 result = gate
-            literals[node], literals[-node] = result, result + 1
+            literals[node], literals[-node] = result, result ^ 1
 
     sizes = (sources + len(gates), len(circuit.inputs), len(latches), len(outputs), len(gates))
     lines = [f"{'aig' if binary else 'aag'} {' '.join(map(str, sizes))}"]

@@ -4,7 +4,7 @@ A wire is a node's number, and its negation is the negative number, as in a SAT 
 A gate reads only lower nodes. Every latch is false before the first scan.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 TRUE = 1
 FALSE = -1
@@ -47,6 +47,17 @@ class Circuit:
             self.operands.append(operands)
         return gate
 
+    def apart(self, wire: int, since: int) -> int:
+        """The same value, on a gate that nothing else shares. Nodes from `since` on are new."""
+        node = abs(wire)
+        if node == TRUE:
+            return wire
+        if node >= since and self._gates.get(self.operands[node]) == node:
+            del self._gates[self.operands[node]]
+            return wire
+        self.operands.append((wire,))
+        return len(self.operands) - 1
+
     def any_of(self, wires: Iterable[int]) -> int:
         return -self.all_of([-wire for wire in wires])
 
@@ -82,6 +93,10 @@ class Circuit:
             self.feed(self.free(), wire)
         return self._delayed[wire]
 
+    def is_delayed(self, wire: int) -> bool:
+        """A latch takes its value already."""
+        return wire in self._delayed
+
     def feed(self, latch: int, wire: int) -> None:
         """Make a free node into a latch, which closes a loop through the previous scan."""
         self.latches[latch] = wire
@@ -96,17 +111,52 @@ class Circuit:
         self.feed(before, now)
         return now
 
-    def cone(self, wires: Iterable[int]) -> list[int]:
-        """The nodes that can ever bear on these wires, in order."""
+    def cone(self, wires: Iterable[int], cut: Collection[int] = ()) -> list[int]:
+        """The nodes that can ever bear on these wires, in order, but not through those in `cut`."""
         found = {abs(wire) for wire in wires}
         pending = list(found)
         while pending:
-            node = pending.pop()
+            if (node := pending.pop()) in cut:
+                continue
             for wire in (self.latches[node],) if node in self.latches else self.operands[node]:
                 if abs(wire) not in found:
                     found.add(abs(wire))
                     pending.append(abs(wire))
         return sorted(found - {TRUE})
+
+    def narrowed(
+        self, wires: Collection[int], fixed: Mapping[int, int]
+    ) -> tuple["Circuit", list[int]]:
+        """What bears on these wires while the `fixed` nodes are constant, and each wire there."""
+        folded, new = self._copied(self.cone(wires), fixed)
+        narrow, newer = folded._copied(folded.cone(new[wire] for wire in wires), {})
+        return narrow, [newer[wire] for wire in new]
+
+    def _copied(self, nodes: list[int], fixed: Mapping[int, int]) -> tuple["Circuit", list[int]]:
+        copy, new = Circuit(), [0] * (2 * len(self))
+        new[TRUE], new[FALSE] = TRUE, FALSE
+        for node in nodes:
+            if operands := self.operands[node]:
+                wire = copy.all_of([new[operand] for operand in operands])
+            else:
+                wire = fixed.get(node) or copy.free()
+            new[node], new[-node] = wire, -wire
+        copy.latches = {
+            new[node]: new[self.latches[node]] for node in nodes if node in self.latches
+        }
+        return copy, new
+
+    def adopt(self, other: "Circuit", prefix: str) -> Callable[[int], int]:
+        """Add a copy of another circuit. Returns what gives each of its wires' new number."""
+        offset = len(self) - 2
+
+        def moved(wire: int) -> int:
+            return wire if abs(wire) == TRUE else wire + offset if wire > 0 else wire - offset
+
+        self.operands += (tuple(map(moved, operands)) for operands in other.operands[2:])
+        self.inputs |= {prefix + name: moved(node) for name, node in other.inputs.items()}
+        self.latches |= {moved(latch): moved(wire) for latch, wire in other.latches.items()}
+        return moved
 
     def evaluate(self, given: Mapping[int, int], lanes: int = 1) -> list[int]:
         """One scan of many runs at once: each is a bit, and `lanes` has all their bits set.

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from acei.proof.ground import Ground
 from acei.proof.ways import Run, Way
-from acei.station.model import OPPOSITE, Station
+from acei.station.model import OPPOSITE
 from acei.station.track import End, Place
 
 Lie = tuple[str, str]  # a lever and its position
@@ -31,11 +32,8 @@ class _Branch(NamedTuple):
 class Flanks:
     """The flanks of one way, with one of its exit zones."""
 
-    def __init__(
-        self, station: Station, named: dict[str, list[Place]], way: Way, zone: Run
-    ) -> None:
-        """`named` gives each place at which the layout names a section."""
-        self._station, self._named = station, named
+    def __init__(self, ground: Ground, way: Way, zone: Run) -> None:
+        self._station, self._ground = ground.station, ground
         self._way, self._zone = way, zone
         self._devices = (*way.path.devices, *zone.devices)
         self._own = {(device.kind, device.name) for device in self._devices}
@@ -79,7 +77,7 @@ class Flanks:
                 yield from self._search(section, [track.leaving_leg(name, "normal")], needed)
         own = {passage.stretch for passage in (*self._way.path.passages, *self._zone.passages)}
         for section in run.sections:
-            for stretch, item, _ in self._named[section]:
+            for stretch, item, _ in self._ground.named[section]:
                 if stretch not in own and not self._joins(stretch):
                     both_ways = [Place(stretch, item + way, way) for way in (1, -1)]
                     yield from self._search(section, both_ways, needed)
@@ -112,7 +110,6 @@ class Flanks:
                 elif item.kind == "derailer":
                     if item.name in station.j_derailers:  # SCA-3: it protects only in regime J
                         branch = branch._replace(between=(), proved=False)
-                    branch = self._past(branch, station.derailers[item.name].section)
                     yield Flank("derailer", item.name, "closed", section, *branch[1:3])
                     if item.name not in station.j_derailers:
                         break
@@ -120,7 +117,7 @@ class Flanks:
                     yield Flank("signal", item.name, "danger", section, *branch[1:3])
                     break
                 elif station.signals[item.name].main and branch.proved:
-                    branch = branch._replace(between=branch.between[:-1], proved=False)
+                    branch = branch._replace(between=self._short_of_berth(branch), proved=False)
             else:
                 end = track.end_ahead(branch.place)
                 if end.leg is None or end[:2] in self._own or end in reached:
@@ -135,6 +132,12 @@ class Flanks:
                     branch = branch._replace(nearer=(*branch.nearer, (end.name, away)))
                 branch = self._past(branch, station.points[end.name].section)
                 pending += [branch._replace(place=onward) for _, onward in track.ways_on(end)]
+
+    def _short_of_berth(self, branch: _Branch) -> tuple[str, ...]:
+        between = branch.between[:-1]
+        while between and self._ground.is_plain(between[-1]):
+            between = between[:-1]
+        return between
 
     def _past(self, branch: _Branch, section: str) -> _Branch:
         if section in self._sections or section in branch.between or not branch.proved:

@@ -43,8 +43,10 @@ class Ground:
             for index, item in enumerate(stretch.items):
                 if item.kind == "section":
                     self.named[item.name].append(Place(number, index, 1))
-        self._fitted = {point.section for point in station.points.values()}
-        self._fitted |= {derailer.section for derailer in station.derailers.values()}
+        self.devices: dict[str, list[str]] = {}  # the points and derailers, by section
+        for devices in (station.points, station.derailers):
+            for name, device in devices.items():
+                self.devices.setdefault(device.section, []).append(name)
         self.crossings: dict[str, list[str]] = defaultdict(list)  # the level crossings, by section
         for crossing in station.crossings.values():
             for section in crossing.sections:
@@ -70,7 +72,7 @@ class Ground:
         return tuple(legs)
 
     def is_plain(self, section: str) -> bool:
-        return section not in self._fitted and len({p.stretch for p in self.named[section]}) == 1
+        return section not in self.devices and len({p.stretch for p in self.named[section]}) == 1
 
     def is_open(self, section: str) -> bool:
         """A vehicle may move on to it without a route."""
@@ -86,11 +88,18 @@ class Ground:
             count -= 1
         return sections[:count]
 
+    def plain_from(self, sections: tuple[str, ...]) -> int:
+        """From which of a route's sections it has only open track left, signals or none."""
+        start = len(sections) - 1
+        while start and self.is_open(sections[start]) and self.is_plain(sections[start - 1]):
+            start -= 1
+        return start
+
     def plain_track(self, section: str) -> Track:
         return Track(section, (), (self.named[section][0].stretch,))
 
     def length_m(self, section: str) -> float:
-        usual_m = _POINTS_M if section in self._fitted else _PLAIN_M
+        usual_m = _POINTS_M if section in self.devices else _PLAIN_M
         return max(self.station.sections[section].length_m or usual_m, _SHORTEST_M)
 
     def in_sight_of(self, signal: str) -> list[str]:
@@ -124,13 +133,13 @@ class Ground:
         run, end = next(runs_from(self.station, place, "train"))
         return run, end if all(map(self.is_plain, run.sections)) else None
 
-    def stopping_s(self, legs: tuple[Leg, ...]) -> float:
-        """From entering the last two sections until a train can stop at the signal."""
+    def stopping_s(self, legs: tuple[Leg, ...], start: int) -> float:
+        """From entering that leg until a train can stop at the signal."""
         station = self.station
         limits = [station.sections[leg.section].speed_kmh or station.speed_kmh for leg in legs]
         limits += (station.points[p].speed_kmh for p in self._reversed_points(legs))
         speed_m_s = min(_SLOW_TRAIN_KMH, *limits) / 3.6
-        length_m = sum(self.length_m(leg.section) for leg in legs[-2:])
+        length_m = sum(self.length_m(leg.section) for leg in legs[start:])
         return length_m / speed_m_s + speed_m_s / _BRAKING_M_S2
 
     def crawling_s(self, *sections: str) -> float:

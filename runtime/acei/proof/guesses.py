@@ -192,6 +192,13 @@ class Guesses:
             holds = [self._hold(route, section) for route in routes]
             alone = -see.circuit.several(holds)
             yield from ((f"section.{section}", (-hold, alone)) for hold in holds)
+            if len(self._movements.ground.named[section]) > 1:  # a flat crossing on some flank
+                locked = see.tag(f"section.{section}.locked")
+                for route, hold in zip(routes, holds, strict=True):
+                    yield (
+                        f"section.{section}",
+                        (-hold, -self._relay(f"route.{route.id}.locked"), locked),
+                    )
             # Said again of each signal's own routes, for where only those are in view.
             for origin in sorted({r.origin for r in routes if r.path.sections[0] == section}):
                 own = [hold for r, hold in zip(routes, holds, strict=True) if r.origin == origin]
@@ -227,6 +234,9 @@ class Guesses:
             if section in sections:
                 yield -owed, self._hold(route, section)
             yield -owed, set_and_shown
+        holds = [self._hold(route, section) for section in sections]
+        yield -own("lingers"), -see.all_of(holds)
+        yield -own("divided"), see.both(own("entered"), -see.all_of(holds))
         yield -own("called_on"), own("locked")
         yield -own("called_on"), self._relay("station.in_service")
         yield -own("cancelled"), promise.cancelled

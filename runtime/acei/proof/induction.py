@@ -12,8 +12,10 @@ import os
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from acei.proof.circuit import TRUE, Circuit, Clause
@@ -34,6 +36,7 @@ class Group(NamedTuple):
 
     clauses: Sequence[Clause]
     focus: int = EVERYTHING  # the parts that are likely to be enough
+    place: str = ""  # the same as that of a group in another rank, with the same focus
 
 
 def prove(
@@ -42,37 +45,55 @@ def prove(
     parts: Parts | None = None,
     progress: Progress = lambda done, total: None,
     proved: set[Clause] | None = None,
-) -> set[Clause]:
-    """The clauses that are not proved. The last rank is the goals, and the others are guesses.
+    hopeless: Callable[[Collection[Clause]], bool] = lambda failed: False,
+) -> Collection[Clause]:
+    """The clauses that are not proved, with those that failed of themselves first.
+
+    The last rank is the goals, and the others are guesses.
 
     Every guess is assumed in the earlier scan and, for the ranks after its own, in the later scan
     too. It is used wherever its first wire matters, so that should be its premise.
     `proved` gains each clause as soon as it is certain, for a caller that cannot wait for the end.
+    `hopeless` is shown the first guesses that fail, and may end the work with nothing proved.
     """
     proved = set() if proved is None else proved
     everything = {clause for rank in ranks for group in rank for clause in group.clauses}
-    failed = _false_at_first(circuit, everything)
+    failed = dict.fromkeys(sorted(_false_at_first(circuit, everything)))
     *guesses, goals = ranks
-    pending = [_Task(number, group) for number, rank in enumerate(guesses) for group in rank]
+    pending = _tasks(guesses)
     total, done = len(pending) + len(goals), 0
     settled: list[tuple[_Task, set[Clause]]] = []
+    first_round = True
     while pending:
-        step = _Step(circuit, guesses, frozenset(failed), parts)
+        step, doubtful = _Step(circuit, guesses, frozenset(failed), parts), []
         for task, (failures, assumed) in zip(pending, _run(step, pending), strict=True):
-            failed.update(failures)
-            settled.append((task, assumed))
+            doubtful += failures
+            settled.append((task.without(failures), assumed))
             progress(done := done + 1, total)
-        pending = [task for task, assumed in settled if not assumed.isdisjoint(failed)]
-        settled = [(task, assumed) for task, assumed in settled if assumed.isdisjoint(failed)]
-        total += len(pending)
-    step = _Step(circuit, guesses, frozenset(failed), parts)
+        # What fails later has lost a helper, and the rest of the circuit will not bring that back.
+        if first_round and parts and doubtful:
+            everywhere = _Task.everywhere(doubtful)
+            doubtful, assumed = step.check(everywhere)
+            settled.append((everywhere.without(doubtful), assumed))
+        failed |= {clause: None for _, clause in doubtful}
+        if first_round and failed and hopeless(failed.keys()):
+            return (failed | dict.fromkeys(everything)).keys()
+        pending = [task for task, assumed in settled if not failed.keys().isdisjoint(assumed)]
+        settled = [each for each in settled if failed.keys().isdisjoint(each[1])]
+        total, first_round = total + len(pending), False
+    step, doubtful = _Step(circuit, guesses, frozenset(failed), parts), []
     proved.update(c for rank in guesses for group in rank for c in group.clauses if c not in failed)
-    outcomes = _run(step, [_Task(len(guesses), group) for group in goals])
-    for group, (failures, _) in zip(goals, outcomes, strict=True):
-        failed.update(failures)
-        proved.update(clause for clause in group.clauses if clause not in failed)
+    tasks = [_Task(g.focus, [(len(guesses), clause) for clause in g.clauses]) for g in goals]
+    for task, (failures, _) in zip(tasks, _run(step, tasks), strict=True):
+        doubtful += failures
+        proved.update(c for _, c in task.without(failures).clauses if c not in failed)
         progress(done := done + 1, total)
-    return failed
+    if parts and doubtful:
+        everywhere = _Task.everywhere(doubtful)
+        doubtful, _ = step.check(everywhere)
+        proved.update(clause for _, clause in everywhere.without(doubtful).clauses)
+    failed |= {clause: None for _, clause in doubtful if clause not in proved}
+    return failed.keys()
 
 
 def _false_at_first(circuit: Circuit, clauses: set[Clause]) -> set[Clause]:
@@ -89,12 +110,31 @@ def _false_at_first(circuit: Circuit, clauses: set[Clause]) -> set[Clause]:
     return failed
 
 
+_Ranked = tuple[int, Clause]
+_Outcome = tuple[list[_Ranked], set[Clause]]  # what failed, and the helpers that the rest assumed
+
+
 class _Task(NamedTuple):
-    rank: int
-    group: Group
+    focus: int
+    clauses: list[_Ranked]  # the lowest rank first
+
+    @classmethod
+    def everywhere(cls, clauses: Iterable[_Ranked]) -> "_Task":
+        return cls(EVERYTHING, sorted(clauses, key=itemgetter(0)))
+
+    def without(self, clauses: Iterable[_Ranked]) -> "_Task":
+        gone = set(clauses)
+        return _Task(self.focus, [c for c in self.clauses if c not in gone]) if gone else self
 
 
-_Outcome = tuple[list[Clause], set[Clause]]  # what failed, and the helpers that the rest assumed
+def _tasks(ranks: Sequence[Sequence[Group]]) -> list[_Task]:
+    """The groups of one place share a solver."""
+    tasks: dict[object, _Task] = {}
+    for number, rank in enumerate(ranks):
+        for group in rank:
+            task = tasks.setdefault(group.place or object(), _Task(group.focus, []))
+            task.clauses.extend((number, clause) for clause in group.clauses)
+    return list(tasks.values())
 
 
 class _Step:
@@ -108,7 +148,8 @@ class _Step:
         parts: Parts | None,
     ) -> None:
         self.circuit, self._failed, self._parts = circuit, failed, parts
-        self._below = [self._helpers(guesses[:rank]) for rank in range(len(guesses) + 1)]
+        self._all = self._helpers(guesses)
+        self._of_rank = [self._helpers([rank]) for rank in guesses]
 
     def _helpers(self, ranks: Sequence[Sequence[Group]]) -> Helpers:
         helpers = defaultdict(list)
@@ -118,18 +159,16 @@ class _Step:
         return helpers
 
     def check(self, task: _Task) -> _Outcome:
-        """With the parts in focus and then, for what fails there, with the whole circuit."""
-        doubtful = [clause for clause in task.group.clauses if clause not in self._failed]
-        helpers = self._below[-1], self._below[task.rank]
-        assumed: set[Clause] = set()
-        for parts in (self._parts, None) if self._parts else (None,):
-            if doubtful:
-                with Window(self.circuit, helpers, parts, task.group.focus) as window:
-                    failures = window.failures(doubtful)
-                if len(failures) < len(set(doubtful)):
-                    assumed |= window.assumed
-                doubtful = failures
-        return doubtful, assumed
+        doubtful = [each for each in task.clauses if each[1] not in self._failed]
+        failures: list[_Ranked] = []
+        lowest = 0
+        with Window(self.circuit, self._all, self._parts, task.focus) as window:
+            for rank, group in groupby(doubtful, itemgetter(0)):
+                for helpers in self._of_rank[lowest:rank]:
+                    window.assume_later(helpers)
+                lowest = rank
+                failures += ((rank, c) for c in window.failures([clause for _, clause in group]))
+        return failures, window.assumed if set(doubtful).difference(failures) else set()
 
 
 _steps_of_this_process: list[_Step] = []

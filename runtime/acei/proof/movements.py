@@ -73,7 +73,7 @@ class Movements:
         return self.ground.way_in(sections) if onto_vehicles else sections
 
     def _flanks(self, way: Way, zone: Run) -> Flanks:
-        return Flanks(self._station, self.ground.named, way, zone)
+        return Flanks(self.ground, way, zone)
 
     def _path_flanks(self, way: Way) -> list[Flank]:
         return list(self._flanks(way, self._usual_zone(way)).of(way.path, self._needs(way)))

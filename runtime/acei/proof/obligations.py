@@ -1,35 +1,34 @@
 """Gathers every claim about an interlocking, and the guesses that may help to prove them."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from acei.interlocking.definition import Interlocking
-from acei.proof.circuit import FALSE, TRUE, Clause
 from acei.proof.guesses import Guesses
-from acei.proof.induction import Group
 from acei.proof.movements import Movements
 from acei.proof.observer import Claim, Observer
 from acei.proof.places import Places
+from acei.proof.problem import Problem, groups, shortened
 from acei.proof.properties import aspects, authority, circulars, clear_signals, promises, throws
 from acei.proof.properties.release import Release
 from acei.proof.properties.starting import Starting
-from acei.proof.window import Parts
+from acei.proof.trains.problem import TrainProblem, train_problem
 
 
 @dataclass(frozen=True)
 class Obligations:
-    observer: Observer
-    claims: list[Claim]
-    ranks: list[list[Group]]  # the guesses, and last the claims' clauses
-    parts: Parts
+    rules: Problem  # about the logic alone, with any inputs
+    trains: TrainProblem  # about the logic in a railway
 
     @property
-    def guesses(self) -> set[Clause]:
-        return {clause for rank in self.ranks[:-1] for group in rank for clause in group.clauses}
+    def problems(self) -> tuple[Problem, Problem]:
+        return self.trains, self.rules
 
 
 def obligations(interlocking: Interlocking) -> Obligations:
+    return Obligations(rule_problem(interlocking), train_problem(interlocking))
+
+
+def rule_problem(interlocking: Interlocking) -> Problem:
     see = Observer(interlocking)
     movements = Movements(see)
     release, starting = Release(see, movements), Starting(see, movements)
@@ -41,10 +40,10 @@ def obligations(interlocking: Interlocking) -> Obligations:
     starting.claim_all()
     promises.claim_all(see, movements, release)
     claims = list(see.claims.values())
-    places = Places(see)
+    places = Places(see, movements)
     guesses = Guesses(see, places, movements, release, starting)
     ranks = [
-        _groups(places, ((place, _shortened(clause)) for place, clause in rank))
+        groups(((place, shortened(clause)) for place, clause in rank), places.focus)
         for rank in (
             guesses.meanings(),
             guesses.memories(),
@@ -53,7 +52,7 @@ def obligations(interlocking: Interlocking) -> Obligations:
         )
     ]
     goals = ((_place(claim), claim.clause) for claim in claims)
-    return Obligations(see, claims, [*ranks, _groups(places, goals)], places.parts(release))
+    return Problem(see, claims, [*ranks, groups(goals, places.focus)], places.parts(release))
 
 
 def _place(claim: Claim) -> str:
@@ -64,16 +63,3 @@ def _place(claim: Claim) -> str:
     if claim.property == "authority" and claim.elements[0].startswith(("section.", "station")):
         return "reset"
     return "reset" if claim.property in ("axc-reset", "selection") else claim.elements[0]
-
-
-def _shortened(clause: Clause) -> Clause:
-    """So that a premise which is always true does not stand first."""
-    return tuple(wire for wire in clause if wire != FALSE) or clause
-
-
-def _groups(places: Places, clauses: Iterable[tuple[str, Clause]]) -> list[Group]:
-    by_place = defaultdict(list)
-    for place, clause in clauses:
-        if TRUE not in clause:
-            by_place[place].append(clause)
-    return [Group(group, places.focus(place)) for place, group in by_place.items()]

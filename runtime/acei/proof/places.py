@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from acei.proof.movements import Movements
 from acei.proof.observer import Observer
 from acei.proof.properties.release import Release
 from acei.proof.window import EVERYTHING, Parts
@@ -35,13 +36,11 @@ _OPAQUE = {
     "clearing": re.compile(r"route\..*\.(clear|calling)"),
     "always": re.compile(r"accepted\..*|passage\..*|section\..*\.(selected|locked)"),
 }
-# These only gather routes' holds, and may be the very gates that other things read.
-_GATHERING = re.compile(r"exit\..*\.(wanted|laid)")
 
 
 class Places:
-    def __init__(self, see: Observer) -> None:
-        self._see = see
+    def __init__(self, see: Observer, movements: Movements) -> None:
+        self._see, self._movements = see, movements
         routes = see.interlocking.routes.values()
         self._zones = ExitZones(see.station, routes)
         self.exit_zones = self._zones.all
@@ -67,11 +66,7 @@ class Places:
 
     def zones_never_of(self, route: Route) -> list[ExitZone]:
         """Those beyond its destination that it can neither take nor be swung to."""
-        possible = self._zones.choices(route)
-        for zone in possible:
-            possible += (
-                new for new in dict.fromkeys(zone.replaced.values()) if new not in possible
-            )
+        possible = self._zones.possible(route)
         others = (zone for zone in self.zones_beyond[route.destination] if zone not in possible)
         return list(others) if route.path.sections and possible else []
 
@@ -97,8 +92,7 @@ class Places:
         logic, circuit = self._see.logic, self._see.circuit
         named: dict[int, int] = defaultdict(int)
         for name, wire in logic.wires.items():
-            if not _GATHERING.fullmatch(name):
-                named[abs(wire)] |= self._bits.get(_part_of(name), EVERYTHING)
+            named[abs(wire)] |= self._bits.get(_part_of(name), EVERYTHING)
         parts = [EVERYTHING] * len(circuit)
         no_start = {-logic.restart, -logic.forgotten}
         for node, operands in enumerate(circuit.operands):
@@ -123,6 +117,11 @@ class Places:
                     yield from _named(self._routes[f"to {end}"])
         if kind in ("signal", "promise", "command"):
             yield from (f"exit.{route.destination}" for route in starting)
+        if kind == "signal":  # a train may be using a flat crossing on its flank
+            ways, named = self._movements.starting_at.get(name, ()), self._movements.ground.named
+            flanks = (flank for way in ways for flank in self._movements.path_flanks(way))
+            for section in {s for flank in flanks for s in flank.between if len(named[s]) > 1}:
+                yield from _named(self.routes_in.get(section, ()))
         if kind == "setting":
             sections = {section for route in starting for section in route.path.sections}
             yield from (f"exit.{z.destination}" for s in sections for z in self.zones_in[s])

@@ -16,7 +16,7 @@ from acei.proof.verification import Verdict
 FORMAT = 1
 _WIDTH = 100
 _MOST_FAILURES_SHOWN = 3
-_NO_SCENARIO = "No scenario was found for it that runs with the station's real timer lengths."
+_NO_SCENARIO = "No scenario was found that plays it with the station's real times and distances."
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Report:
         """Empty where there is nothing to reproduce."""
         station = self.interlocking.station
         lines = [
-            "# Written by `acei verify`. Each scenario ends by expecting an unsafe state,",
+            "# Written by `acei verify`. Each scenario ends in an accident or an unsafe state,",
             "# so `acei test` passes it for as long as the fault is there.",
             "format 1",
             f"station {self._relative(station.path)}",
@@ -140,7 +140,8 @@ class Report:
 
     def _conclusion(self) -> Iterator[str]:
         verdict, routes = self.verdict, len(self.interlocking.routes)
-        yield f"{routes - len(verdict.never_clear)} of {routes} routes are shown able to clear."
+        run = routes - len(verdict.never_clear)
+        yield f"{run} of {routes} routes are shown to carry a movement."
         if verdict.never_clear and not verdict.timed_out:
             yield from _wrapped(f"Not shown: {', '.join(verdict.never_clear)}.", "", "  ")
         if self.scenario_file():

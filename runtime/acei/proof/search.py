@@ -1,6 +1,6 @@
 """Bounded search for the shortest run that makes a wire true."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -40,14 +40,19 @@ class Search:
         *,
         allowed: int = TRUE,
         scan_ms: int | None = None,
+        fixed: Mapping[int, int] | None = None,
     ) -> None:
-        """`allowed` must hold in every scan. With `scan_ms`, timers take their real time."""
+        """`allowed` must hold in every scan. With `scan_ms`, timers take their real time.
+
+        `fixed` gives nodes a constant. An input keeps that of `start`, and a gate must have it.
+        """
+        self._fixed = fixed = fixed or {}
         self._logic, self._start, self._allowed = logic, start, allowed
         circuit, wires = logic.circuit, logic.wires
-        bearing = set(circuit.cone([*goals, allowed]))
+        bearing = set(circuit.cone([*goals, allowed], fixed))
         timers = [t for t in logic.program.timers if scan_ms and wires[t.due] in bearing]
         watched = [*goals, allowed, *(wires[timer.running] for timer in timers)]
-        self._unrolling = Unrolling(circuit, watched, start.latches)
+        self._unrolling = Unrolling(circuit, watched, start.latches, fixed)
         self._flat = self._unrolling.flat
         self._solver = CircuitSolver(self._flat)
         self._dues = [timer.due for timer in timers]
@@ -60,7 +65,9 @@ class Search:
                 for t in timers
             ]
             self._clock = Clock(self._solver, real)
-        self._names = [name for name, node in circuit.inputs.items() if node in bearing]
+        self._names = [
+            name for name, node in circuit.inputs.items() if node in bearing and node not in fixed
+        ]
         self._inputs: list[dict[str, int]] = []
         self._settled = FALSE
         self._periods: list[int] | None = None
@@ -76,6 +83,10 @@ class Search:
         self._solver.__exit__(*error)
 
     @property
+    def effort(self) -> int:
+        return self._solver.effort
+
+    @property
     def tired(self) -> bool:
         """It has had all the effort that one search is worth."""
         return self._solver.effort > MOST_EFFORT
@@ -87,7 +98,9 @@ class Search:
         if self._clock:
             inputs |= zip(self._dues, self._clock.tick(restart, self._settled), strict=True)
         before = self._unrolling.state
-        scan = self._unrolling.extend({circuit.inputs[n]: wire for n, wire in inputs.items()})
+        scan = self._unrolling.extend(
+            {**self._fixed, **{circuit.inputs[n]: wire for n, wire in inputs.items()}}
+        )
         self._solver.require(scan[self._allowed])
         key_bits = self._logic.program.key_bits
         no_key = flat.all_of(-inputs.get(bit, FALSE) for bit in key_bits)

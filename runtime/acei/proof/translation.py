@@ -1,6 +1,6 @@
 """Translates the Program that runs into a circuit, with restarts as two more inputs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from acei.logic.conditions import AllOf, AnyOf, Condition, Constant, Contact, Not, Worded
@@ -43,16 +43,18 @@ def lay_out(
     circuit: Circuit,
     inputs: Mapping[str, int],
     recall: Callable[[str, int], int],
-    permits: Mapping[str, int] | None = None,
+    *,
+    forbidden: Collection[str] = (),
 ) -> dict[str, int]:
     """Every input and relay as a wire.
 
     `recall` makes a contact of the previous scan out of the latch that has the relay's last value.
-    A relay in `permits` is up only while that wire is.
+    A `forbidden` relay is never up. No two relays share a gate.
     """
-    wires, permits = dict(inputs), permits or {}
+    wires = dict(inputs)
     latches: dict[str, int] = {}
     recalled: dict[str, int] = {}
+    recalled_here: list[int] = []
 
     def wire(condition: Condition) -> int:
         if isinstance(condition, Contact):
@@ -62,6 +64,7 @@ def lay_out(
             if name not in latches:
                 latches[name] = circuit.free()
                 recalled[name] = recall(name, latches[name])
+                recalled_here.append(recalled[name])
             return recalled[name]
         if isinstance(condition, Worded):
             return wire(condition.operand)
@@ -75,7 +78,11 @@ def lay_out(
         return TRUE if condition.value else FALSE
 
     for relay in program.relays:
-        wires[relay.name] = circuit.both(wire(relay.condition), permits.get(relay.name, TRUE))
+        since = len(circuit)
+        value = FALSE if relay.name in forbidden else wire(relay.condition)
+        shared = since if len(circuit) - 1 not in map(abs, recalled_here) else len(circuit)
+        wires[relay.name] = circuit.apart(value, shared)
+        recalled_here.clear()
     for name, latch in latches.items():
         circuit.feed(latch, wires[name])
     return wires

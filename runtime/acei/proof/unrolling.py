@@ -8,11 +8,21 @@ from acei.proof.circuit import FALSE, TRUE, Circuit
 class Unrolling:
     """`scans[n][wire]` is that wire in scan n, as a wire of `flat`, which has no latches."""
 
-    def __init__(self, circuit: Circuit, wires: Iterable[int], start: Collection[int] = ()) -> None:
-        """Only what bears on `wires` is laid out. `start` holds the latches that begin true."""
+    def __init__(
+        self,
+        circuit: Circuit,
+        wires: Iterable[int],
+        start: Collection[int] = (),
+        cut: Collection[int] = (),
+    ) -> None:
+        """Only what bears on `wires` is laid out. `start` holds the latches that begin true.
+
+        The gates in `cut` count as inputs.
+        """
         self.circuit = circuit
         self.flat = Circuit()
-        self.nodes = circuit.cone(wires)
+        self.nodes = circuit.cone(wires, cut)
+        self._cut = cut
         self.scans: list[list[int]] = []
         self.state = {
             node: TRUE if node in start else FALSE for node in self.nodes if node in circuit.latches
@@ -24,7 +34,7 @@ class Unrolling:
         scan = [0] * (2 * len(self.circuit))
         scan[TRUE], scan[FALSE] = TRUE, FALSE
         for node in self.nodes:
-            if operands[node]:
+            if operands[node] and node not in self._cut:
                 wire = flat.all_of([scan[operand] for operand in operands[node]])
             else:
                 wire = state.get(node) or inputs.get(node) or flat.free()

@@ -1,7 +1,7 @@
 """Proves an interlocking safe, or finds how it is not."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
@@ -9,17 +9,19 @@ from acei.proof.circuit import TRUE, Clause
 from acei.proof.counterexample import Counterexample
 from acei.proof.induction import prove
 from acei.proof.obligations import Obligations
-from acei.proof.observer import Claim, Observer
-from acei.proof.properties.catalogue import ASSUMPTIONS, PROPERTIES
-from acei.proof.refutation import Refutation, possible_inputs, refute
-from acei.proof.rehearsal import Rehearsal
-from acei.proof.search import Search
+from acei.proof.observer import Claim
+from acei.proof.problem import Problem
+from acei.proof.properties.catalogue import ACCIDENTS, ASSUMPTIONS, PROPERTIES
+from acei.proof.refutation import Refutation, refute
+from acei.proof.resting import at_rest
 from acei.proof.time_limit import OutOfTime
+from acei.proof.trains.counterexamples.finding import can_be_run, find_accident
+from acei.proof.trains.hazards import hazards
+from acei.proof.trains.rehearsal import routes_run
+from acei.proof.trains.world import World
 
 Status = Literal["proved", "violated", "unknown"]
 Progress = Callable[[str, int, int], None]  # what is being done, and how far it is
-
-_MOST_SCANS_TO_CLEAR = 8
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,12 @@ class Result:
 class Verdict:
     results: list[Result]  # for each property that the station's equipment gives rise to
     counterexamples: list[Counterexample]
-    never_clear: list[str]  # routes that were not shown able to clear
+    never_clear: list[str]  # routes that were not shown able to carry a movement
     helpers: int
     dropped_helpers: int
     assumptions: tuple[str, ...] = ASSUMPTIONS  # what is taken on trust
     hazards: tuple[str, ...] = ()  # what no logic can remove, each with its place
-    invariant: frozenset[Clause] = frozenset()  # all that was proved, for the certificate
+    invariants: tuple[frozenset[Clause], ...] = ()  # all that was proved of each problem
     timed_out: bool = False
 
     @property
@@ -59,52 +61,86 @@ class Verdict:
         return "proved" if self.safe and not self.never_clear else "unknown"
 
 
+@dataclass
+class _Findings:
+    """What is known of one problem. It is filled as the work goes, which may be cut short."""
+
+    problem: Problem
+    proved: set[Clause] = field(default_factory=set)
+    found: Refutation = field(default_factory=Refutation)
+
+    @property
+    def unproved(self) -> list[Claim]:
+        claims = self.problem.claims
+        return [c for c in claims if TRUE not in c.clause and c.clause not in self.proved]
+
+
 def verify(task: Obligations, progress: Progress = lambda what, done, total: None) -> Verdict:
     """Under a `time_limit` that runs out, the verdict is what was known by then."""
-    see = task.observer
-    proved: set[Clause] = set()
-    found, never_clear, timed_out = Refutation(), list(see.interlocking.routes), False
+    world = task.trains.world
+    trains, rules = both = _Findings(task.trains), _Findings(task.rules)
+    never_clear, timed_out = list(world.stage.interlocking.routes), False
     try:
-        prove(see.circuit, task.ranks, task.parts, partial(progress, "proving"), proved)
-        rehearsal = Rehearsal(see)
-        able = rehearsal.routes_that_clear()
+        _settle_rules(rules, progress)
+        _settle_trains(world, trains, rules.found, progress)
+        able = routes_run(world)
         never_clear = [name for name in never_clear if name not in able]
-        unproved = [claim for claim in task.claims if not _holds(claim, proved)]
-        refute(see, unproved, rehearsal.rest, partial(progress, "searching"), found)
-        if never_clear:
-            never_clear = _never_clear(see, rehearsal, never_clear, progress)
+        never_clear = [name for name in never_clear if not can_be_run(world, name)]
     except OutOfTime:
         timed_out = True
-    results = {name: Result(name, [], [], []) for name in PROPERTIES}
-    for claim in task.claims:
-        result = results[claim.property]
-        result.claims.append(claim)
-        if not _holds(claim, proved):
-            (result.violated if claim in found.violated else result.unknown).append(claim)
     return Verdict(
-        [result for result in results.values() if result.claims],
-        found.counterexamples,
+        _results(both),
+        [*trains.found.counterexamples, *rules.found.counterexamples],
         never_clear,
-        len(task.guesses & proved),
-        len(task.guesses - proved),
-        invariant=frozenset(proved),
+        sum(len(each.problem.guesses & each.proved) for each in both),
+        sum(len(each.problem.guesses - each.proved) for each in both),
+        hazards=hazards(world.stage.ground, world.timetable),
+        invariants=tuple(frozenset(each.proved) for each in both),
         timed_out=timed_out,
     )
 
 
-def _holds(claim: Claim, proved: Collection[Clause]) -> bool:
-    return TRUE in claim.clause or claim.clause in proved
+def _results(findings: Iterable[_Findings]) -> list[Result]:
+    results = {name: Result(name, [], [], []) for name in PROPERTIES}
+    for each in findings:
+        for claim in each.problem.claims:
+            results[claim.property].claims.append(claim)
+        for claim in each.unproved:
+            result = results[claim.property]
+            (result.violated if claim in each.found.violated else result.unknown).append(claim)
+    return [result for result in results.values() if result.claims or result.name in ACCIDENTS]
 
 
-def _never_clear(
-    see: Observer, rehearsal: Rehearsal, routes: Collection[str], progress: Progress
-) -> list[str]:
-    """A route that its command alone does not clear may yet clear after some preparation."""
-    goals = {name: wire for name, wire in rehearsal.clears.items() if name in routes}
-    with Search(see.logic, goals.values(), rehearsal.rest, allowed=possible_inputs(see)) as search:
-        for depth in range(1, _MOST_SCANS_TO_CLEAR + 1):
-            if goals:
-                progress("clearing routes", depth, _MOST_SCANS_TO_CLEAR)
-                search.deepen()
-                goals = {name: wire for name, wire in goals.items() if not search.reach([wire])}
-    return list(goals)
+def _settle_rules(rules: _Findings, progress: Progress) -> None:
+    problem, see = rules.problem, rules.problem.observer
+    proving = partial(progress, "proving the rules")
+    prove(see.circuit, problem.ranks, problem.parts, proving, rules.proved)
+    if rules.unproved:
+        refute(see, rules.unproved, at_rest(see), partial(progress, "searching"), rules.found)
+
+
+def _settle_trains(
+    world: World, trains: _Findings, broken_rules: Refutation, progress: Progress
+) -> None:
+    """An accident is sought as soon as a guess fails, since one failure brings down most others."""
+    problem, sought = trains.problem, False
+
+    def seek(failed: Collection[Clause]) -> bool:
+        nonlocal sought
+        sought, unsafe = True, bool(broken_rules.violated)
+        suspects = _suspects(problem.places_of(failed), broken_rules)
+        seeking = partial(progress, "seeking an accident")
+        find_accident(world, trains.unproved, suspects, seeking, trains.found, briefly=unsafe)
+        return unsafe or bool(trains.found.violated)
+
+    proving = partial(progress, "proving the trains")
+    failed = prove(world.stage.circuit, problem.ranks, problem.parts, proving, trains.proved, seek)
+    if trains.unproved and not sought:
+        seek(failed)
+
+
+def _suspects(places: Iterable[str], broken_rules: Refutation) -> list[str]:
+    """The routes where the trains' proof broke, and those that break a rule."""
+    broken = [place.removeprefix("route.") for place in places if place.startswith("route.")]
+    blamed = [route for run in broken_rules.counterexamples for route in reversed(run.routes)]
+    return list(dict.fromkeys((*(name for name in blamed if name in broken), *broken, *blamed)))

@@ -5,7 +5,7 @@ window holds in the circuit.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from acei.proof.circuit import TRUE, Circuit, Clause
 from acei.proof.solver import Solver
@@ -24,21 +24,30 @@ class Parts:
     of_node: Sequence[int]  # a node is written where one of its parts is in focus
     # Gates whose causes are left out: in the earlier scan, and unless this part is in focus.
     opaque: Mapping[int, int]
+    # Gates whose causes are left out in both scans, unless one of these parts is in focus.
+    shut: Mapping[int, int] = field(default_factory=dict)
 
 
 class Window(Solver):
-    def __init__(
-        self, circuit: Circuit, helpers: tuple[Helpers, Helpers], parts: Parts | None, focus: int
-    ) -> None:
-        """`helpers` are for the earlier and the later scan. Without `parts` all is written."""
+    def __init__(self, circuit: Circuit, helpers: Helpers, parts: Parts | None, focus: int) -> None:
+        """`helpers` are for the earlier scan. With no `parts`, or all in focus, all is written."""
         super().__init__(_FOR_MANY_EASY_QUESTIONS)
-        self._circuit, self._helpers = circuit, helpers
-        self._parts = parts or Parts([EVERYTHING] * len(circuit), {})
+        self._circuit, self._helpers = circuit, ([helpers], list[Helpers]())
         self._focus = focus if parts else EVERYTHING
+        if parts is None or focus == EVERYTHING:
+            parts = Parts([EVERYTHING] * len(circuit), {})
+        self._parts = parts
         self.assumed: set[Clause] = set()
         # A place is twice a node, plus one in the later scan.
         self._variables = {2 * TRUE: TRUE, 2 * TRUE + 1: TRUE}
         self._unwritten: list[int] = []
+
+    def assume_later(self, helpers: Helpers) -> None:
+        """From now on these hold in the later scan."""
+        self._helpers[1].append(helpers)
+        unwritten = set(self._unwritten)
+        for place in [p for p in self._variables if p & 1 and p not in unwritten]:
+            self._assume(helpers.get(place >> 1, ()), 1)
 
     def failures(self, clauses: Sequence[Clause]) -> list[Clause]:
         """Those that can be false in the later scan, or that take too much effort to decide."""
@@ -70,7 +79,8 @@ class Window(Solver):
         parts, focus = self._parts.of_node, self._focus
         operands = self._circuit.operands[node]
         opener = self._parts.opaque.get(node)
-        if operands and (opener is None or (later and opener & focus)):
+        is_open = opener is None or (later and opener & focus)
+        if operands and is_open and self._parts.shut.get(node, EVERYTHING) & focus:
             gate = self._variables[place]
             seen = [self._literal(wire, later) for wire in operands if parts[abs(wire)] & focus]
             if len(seen) == len(operands):
@@ -78,7 +88,13 @@ class Window(Solver):
             else:
                 for literal in seen:
                     self.add((-gate, literal))
-        for clause in self._helpers[later].get(node, ()):
+        for helpers in self._helpers[later]:
+            if node in helpers:
+                self._assume(helpers[node], later)
+
+    def _assume(self, clauses: Sequence[Clause], later: int) -> None:
+        parts, focus = self._parts.of_node, self._focus
+        for clause in clauses:
             if all(parts[abs(wire)] & focus for wire in clause):
                 self.assumed.add(clause)
                 self.add([self._literal(wire, later) for wire in clause])

@@ -82,7 +82,7 @@ def proof_section(proof: Proof) -> Iterator[Element]:
     yield tag("p", tag("strong", f"{proof.headline}."), f" {proof.source}")
     if proof.never_clear:
         yield tag(
-            "p", f"These routes were not shown able to clear: {', '.join(proof.never_clear)}."
+            "p", f"These routes were not shown to carry a movement: {', '.join(proof.never_clear)}."
         )
     for number, (failure, steps) in enumerate(proof.stories, start=1):
         yield tag("h3", f"Counterexample {number}: {failure}")

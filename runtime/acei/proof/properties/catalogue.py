@@ -8,7 +8,26 @@ class Property(NamedTuple):
     statement: str
 
 
-PROPERTIES = {
+ACCIDENTS = {
+    "no-collision": Property(
+        "with trains",
+        "No train runs into a vehicle, and no movement runs into the side of one, past one that is "
+        "foul, or against a running train",
+    ),
+    "no-derailment": Property(
+        "with trains",
+        "No movement meets a facing point that is not over or a derailer that is not open, and "
+        "neither moves under a vehicle",
+    ),
+    "no-run-through": Property("with trains", "No movement trails a point that lies the other way"),
+    "no-open-crossing": Property(
+        "with trains",
+        "No movement that has passed a signal meets an open level crossing, and none opens under a "
+        "vehicle",
+    ),
+}
+
+PROPERTIES = ACCIDENTS | {
     "path": Property(
         "RT-7, RT-11, RT-12, PT-4 to PT-7, SCA-6",
         "Along the points as detected, a clear signal has a path that is clear and locked, with "
@@ -99,7 +118,9 @@ PROPERTIES = {
         "The handle is enabled only by MD or by the wait after Tl; under local operation no "
         "signal leads over the point, and the desk does not move it",
     ),
-    "so5-indicator": Property("SO5-7", "An indicator shows only a position that is detected"),
+    "so5-indicator": Property(
+        "SO5-7", "An indicator shows only a position that is locked or detected"
+    ),
     "selection": Property(
         "AXC-2", "Only `tabulate` selects a section, and TlD, TR-cb or another selection spends it"
     ),

@@ -81,7 +81,11 @@ class _Signalled:
         own.update(name for zone in movements.exit_zones[way][:1] for name in zone.sections)
         for name in dict.fromkeys(name for name in beside if name not in own):
             wrong = f"section {name} on its flank is occupied"
-            self._require("flank", laid, (see.long_clear(name), wrong, f"section.{name}"))
+            # On a flat crossing, a train that is on a route of its own does not count.
+            crossing = len(movements.ground.named[name]) > 1
+            routed = see.was(see.tag(f"section.{name}.locked")) if crossing else FALSE
+            empty = see.either(see.long_clear(name), routed)
+            self._require("flank", laid, (empty, wrong, f"section.{name}"))
 
     def _along(self, name: str, laid: int, run: Run, place: str) -> int:
         """Claim each thing as far as the points before it lead to it. Returns all their lies."""

@@ -39,7 +39,10 @@ class Release:
             self._routes[route.origin].append(route.id)
         cleared: dict[tuple[str, str], list[int]] = defaultdict(list)
         self._berths: dict[str, set[str]] = defaultdict(set)  # by their last section
+        self._beyond: dict[str, dict[str, None]] = defaultdict(dict)  # all that zones can cover
         for way in movements.ways:
+            for zone in movements.exit_zones[way]:
+                self._beyond[zone.signals[0]] |= dict.fromkeys(zone.sections)
             self._berths[way.path.sections[-1]].update(self._berth(way))
             for pair in pairwise(way.path.sections):
                 cleared[pair].append(movements.cleared(way))
@@ -203,7 +206,9 @@ class Release:
         zones = [zone for zone in movements.exit_zones[way] if zone.sections]
         signals = sorted({signal for zone in zones for signal in zone.signals})
         taken_over = see.any_of(map(self._commanded, signals))
-        selected = (see.tag(f"section.{s}.selected") for zone in zones for s in zone.sections)
+        # On a loop, it may have swung on to track that only another way's zone has.
+        beyond = self._beyond[zones[0].signals[0]] if zones else ()
+        selected = (see.tag(f"section.{name}.selected") for name in beyond)
         by_hand = see.both(tld, see.any_of(map(see.was, selected)))
         for zone in zones:
             given = see.both(cleared, movements.laid(zone, "train"))

@@ -1,0 +1,41 @@
+"""A circuit with the claims about it, and the guesses that may help to prove them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from acei.proof.circuit import FALSE, TRUE, Clause
+from acei.proof.induction import Group
+from acei.proof.observer import Claim, Observer
+from acei.proof.window import Parts
+
+
+@dataclass(frozen=True)
+class Problem:
+    observer: Observer
+    claims: list[Claim]
+    ranks: list[list[Group]]  # the guesses, and last the claims' clauses
+    parts: Parts
+
+    def places_of(self, clauses: Iterable[Clause]) -> list[str]:
+        groups = (group for rank in self.ranks for group in rank)
+        places = {clause: group.place for group in groups for clause in group.clauses}
+        return list(dict.fromkeys(places[clause] for clause in clauses))
+
+    @property
+    def guesses(self) -> set[Clause]:
+        return {clause for rank in self.ranks[:-1] for group in rank for clause in group.clauses}
+
+
+def groups(clauses: Iterable[tuple[str, Clause]], focus: Callable[[str], int]) -> list[Group]:
+    """By the place that comes with each clause."""
+    by_place = defaultdict(list)
+    for place, clause in clauses:
+        if TRUE not in clause:
+            by_place[place].append(clause)
+    return [Group(group, focus(place), place) for place, group in by_place.items()]
+
+
+def shortened(clause: Clause) -> Clause:
+    """So that a premise which is always true does not stand first."""
+    return tuple(wire for wire in clause if wire != FALSE) or clause

@@ -1,0 +1,1 @@
+"""From a claim that is not proved to an accident: a run, its story and its scenario."""

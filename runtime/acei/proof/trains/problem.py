@@ -1,0 +1,37 @@
+"""The claims that no train has an accident, ready for the prover."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from acei.interlocking.definition import Interlocking
+from acei.proof.observer import Claim
+from acei.proof.problem import Problem, groups, shortened
+from acei.proof.trains.focus import Focus
+from acei.proof.trains.helpers import arrivals, exit_zones, fouling, relays, routes, sections
+from acei.proof.trains.helpers.terms import Terms
+from acei.proof.trains.world import World
+
+
+@dataclass(frozen=True)
+class TrainProblem(Problem):
+    world: World
+
+
+def train_problem(interlocking: Interlocking) -> TrainProblem:
+    world = World(interlocking)
+    terms, claims = Terms(world), list(world.see.claims.values())
+    for family in (relays, sections, routes, exit_zones, arrivals, fouling):
+        family.guess_all(terms)
+    focus = Focus(terms)
+    focus_of = cache(focus.of)
+    ranks = [
+        groups(((place, shortened(c)) for place in rank for c in rank[place]), focus_of)
+        for rank in terms.guesses.values()
+    ]
+    goals = groups(((_place(claim), claim.clause) for claim in claims), focus_of)
+    return TrainProblem(world.see, claims, [*ranks, goals], focus.parts(), world)
+
+
+def _place(claim: Claim) -> str:
+    sections = [element for element in claim.elements if element.startswith("section.")]
+    return "fouling" if sections[1:] else sections[0]
