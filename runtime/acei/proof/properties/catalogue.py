@@ -136,15 +136,28 @@ PROPERTIES = ACCIDENTS | {
 
 ASSUMPTIONS = (
     "The station file describes the real track, and each tag is wired to the thing that it names.",
-    "Inputs may take any value in any scan, and the properties speak of what they report. What "
-    "the field does without reporting it is not seen.",
-    "A scan has at most one command, which the keyboard's binary code ensures.",
-    "A timer may expire at any moment after it starts. Where a property names a time, it relies "
-    "on a timer not expiring before its delay.",
-    "A restart may come in any scan. It restores the retained relays as some scan left them, or "
-    "loses them all and says so.",
-    "Whoever uses a sealed key has done its duties: TlD, Tb, Tc, Te, Tcl, TR-cb and `resume` are "
-    "taken at their word.",
+    "Drivers pass a signal only on its aspect, or on the promise of the green before it. One whose "
+    "signal goes back to danger has entered the route, or can stop, within `approach_release_s`; a "
+    "shunt move within 30 s.",
+    "A train overruns its signal only within the exit zone, and not after its stopping time. The "
+    "overrun is over at once.",
+    "A vehicle without a route moves on sight, on plain track that has not been given to another "
+    "movement. So does a shunt move in its berth. No wagon runs away.",
+    "A movement that has been told to stay, or whose rear part is given a route back, is at a "
+    "stand and gives up its own route.",
+    "The block sends a train only while `may_arrive` is on and the track up to the home signal is "
+    "empty. What happens out on the line is the block's affair.",
+    "Sections have one fault at a time: a loss of shunt for under 2 s, a dip for under 1 s, a "
+    "failure for any time, or a missed vehicle that meets no other fault. The block does not fail "
+    "at the same time.",
+    "Points and barriers move only when told to, and never report a state that they are not in.",
+    "No train is moved on a calling-on light, a P or a written order, and nobody uses TlD, Tb or "
+    "Te. For these only the rules are proved, and whoever uses a sealed key is taken to have done "
+    "its duties.",
+    "A restart or a takeover may come in any scan, and finds the state that was last stored, "
+    "however slow the disk. After retained state is lost, only the rules are proved.",
+    "A timer never expires before its delay, but may be any time late. A scan has at most one "
+    "command, which the keyboard's binary code ensures.",
     "The compiler, the runtime, Python and the SAT solver are correct. They are tested, not "
     "proved.",
 )
