@@ -106,7 +106,8 @@ class Faults:
         self._frozen = []
 
     async def kill_leader(self, _=""):
-        self._members[await self._pair.cluster.leader()].kill()
+        """It is not waited for, which would hold up the devices in this process."""
+        self._members[await self._pair.cluster.leader()].process.kill()
 
     async def freeze_leader(self):
         self._freeze(self._members[await self._pair.cluster.leader()].process)

@@ -151,6 +151,10 @@ class Connection(aiomqtt.Client):
 
         self._loop.call_soon_threadsafe(register)
 
+    def _on_subscribe(self, *arguments: Any) -> None:
+        if arguments[2] in self._pending_subscribes:  # or else it was given up meanwhile
+            super()._on_subscribe(*arguments)
+
     def _on_publish(self, *arguments: Any) -> None:
         confirmation = self._confirmations.get(arguments[2])
         if confirmation and not confirmation.done():

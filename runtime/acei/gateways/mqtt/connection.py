@@ -62,6 +62,7 @@ class Broker:
         self,
         session: Callable[[Connection], Coroutine[Any, Any, None]],
         on_loss: Callable[[str], None],
+        least_wait_s: float = 0,
     ) -> NoReturn:
         """Run `session` on each connection until cancelled. `on_loss` is told why each ended."""
         backoff = Backoff()
@@ -92,7 +93,7 @@ class Broker:
                 raise
             finally:
                 connection.abort()
-            await asyncio.sleep(backoff.after(time.monotonic() - opened))
+            await asyncio.sleep(max(least_wait_s, backoff.after(time.monotonic() - opened)))
 
     def _reload_credentials(self) -> None:
         if self._credentials.version != credentials_version(self._settings):

@@ -23,6 +23,8 @@ from acei.gateways.site import Site
 
 HEARTBEATS_WITHOUT_RECEIPT = 5  # before the log says that events are waiting
 _WATCH_PATH_EVERY_S = 0.2
+# A node whose connection the other has taken must not take it back before it knows why.
+_LEARNING_OF_A_TAKEOVER_S = 1.0
 _ALARM_TOPICS = ("status", "events", "receipts")  # a console cannot do without these
 
 _log = logging.getLogger(__name__)
@@ -72,11 +74,12 @@ class _Gateway:
         self._updated.set()
 
     async def _follow_role(self) -> NoReturn:
+        least_wait_s = _LEARNING_OF_A_TAKEOVER_S if self._hub.status.pair else 0
         while True:
             await self._until_speaking(True)
             self._path = AlarmPath(self._settings.url, time.monotonic())
             await run_together(
-                self._broker.keep_connected(self._session, self._on_loss),
+                self._broker.keep_connected(self._session, self._on_loss, least_wait_s),
                 self._watch_backlog(),
                 self._watch_path(),
                 self._until_speaking(False),
