@@ -1,6 +1,7 @@
 """A pair with trains running, through one fault after another, with checks after each."""
 
 import asyncio
+import gc
 import random
 import time
 from collections import Counter, defaultdict
@@ -139,6 +140,7 @@ async def run_faults(folder, network, seed, count, kinds, timing, tell):
         await pair.start()
         hubs = [await enter(connect(node.state_dir, node.interlocking)) for node in pair.nodes]
         campaign = Campaign(pair, ActiveHub(hubs), network, seed, tell)
+        gc.freeze()  # or the collector would hold up the devices
         await campaign.run(count, kinds)
         events = await _check_neighbour(campaign.hub, heard)
         active, standby = await pair.settled()
