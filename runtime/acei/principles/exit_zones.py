@@ -139,8 +139,9 @@ def _wire_train(room: Room, plan: Plan, beyond: ExitContacts) -> None:
         for zone in beyond.zones
     )
     room.relay(beyond.occupied, any_of(occupied))
-    # A train that goes on under a route is protected by that route.
-    gone_on = any_of(was(route.entered) for route in plan.starting_at[beyond.name])
+    # A train that goes on under a route is protected by that route. Once the route has freed its
+    # first section, it belongs to the train in front.
+    gone_on = any_of(was(r.entered & r.holds[0]) for r in plan.starting_at[beyond.name])
     arrived = any_of(was(route.running & route.reached) for route in beyond.routes)
     room.latch(
         beyond.overrun,

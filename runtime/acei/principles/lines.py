@@ -146,6 +146,7 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
     )
     claimed = any_of(
         (hold for _, hold, _ in going_out),
+        (route.on_p for route, _, _ in going_out if route.main_line),  # TP-3
         (zone.held for section in entry for zone in plan.zones_in[section.name]),
     )
     room.relay(

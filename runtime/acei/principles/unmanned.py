@@ -105,6 +105,7 @@ def _wire_extinction(room: Room, plan: Plan, signal: SignalContacts) -> None:
 def _wire_p(room: Room, plan: Plan, signal: SignalContacts) -> None:
     """TP-3. With a train at the signal, the P waits for the barriers, which that train closes."""
     routes = [route for route in plan.starting_at[signal.name] if route.main_line]
+    sections = [section for route in routes for section in plan.path(route)]
     wanted = all_of(
         plan.station.tp_stored & plan.station.in_service,
         (p.proved for route in routes for p in plan.positions(route.row.path.settings)),
@@ -114,6 +115,7 @@ def _wire_p(room: Room, plan: Plan, signal: SignalContacts) -> None:
             for route in routes
         ),
         (lines.direction_set(room, plan, route) for route in routes),
+        (~line.arriving for line in lines.entry_tracks_of(plan, sections)),
         ~signal.barred,  # TP-11
         ~(plan.station.inhibit if plan.model.inhibit_signals else FALSE),  # TP-9
     )

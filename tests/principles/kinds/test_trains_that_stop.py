@@ -31,6 +31,28 @@ def test_the_exit_zone_outlasts_a_train_at_the_speed_of_its_track(tmp_path, leng
     wait_for(bench, lambda: not locked(bench), 180)
 
 
+def test_an_overrun_holds_the_zone_although_the_train_in_front_is_still_on_its_route(tmp_path):
+    bench = bench_on(
+        tmp_path,
+        """
+        layout: [hill up H1> platform D1> throat road far E1> out sea]
+        lines: {hill: {}, sea: {}}
+        sections: {throat: {length_m: 40}, road: {length_m: 40}, far: {length_m: 5000}}
+        """,
+    )
+    signal(bench, "H1-D1", "D1-E1")
+    act(bench, "train first at H1 length 20 speed 30")
+    run_into(bench, "far")
+    bench.run(15)
+    signal(bench, "H1-D1")
+    act(bench, "train V at H1 length 20 speed 30")
+    run_into(bench, "platform")
+    act(bench, "overrun V 70")
+    wait_for(bench, lambda: bench["route.H1-D1.state"] == "idle")
+    assert bench["route.D1-E1.state"] == "occupied"
+    assert {"throat", "road"} <= {*locked(bench)}
+
+
 def test_a_train_that_stands_on_a_point_keeps_its_flank(tmp_path):
     bench = bench_on(
         tmp_path,

@@ -128,3 +128,32 @@ def test_after_a_mishap_the_routes_are_in_step_or_the_neighbour_knows(tmp_path, 
     bench.run(900)
     assert in_step(bench) or "track.even.fault" in bench.alarms
     assert not bench.accidents
+
+
+def single_line(folder):
+    bench = bench_on(
+        folder,
+        """
+        layout: [sea down H1> lead <D2 platform D1> throat <H2 up hill]
+        lines: {hill: {}, sea: {}}
+        regimes: {tp: {tracks: {odd: {arrival: H1-D1, departure: D1-hill}}}}
+        """,
+    )
+    give(bench, "select H1-D1 on", "select D1-hill on", "regime dis", "regime tp", "inhibit on")
+    bench.run(3)
+    assert bench["signal.D1.p_lit"] and bench["line.hill.may_arrive"]
+    return bench
+
+
+def test_the_p_is_out_while_a_train_comes_in_over_its_route(tmp_path):
+    bench = single_line(tmp_path)
+    act(bench, "train V from hill")
+    wait_for(bench, lambda: not bench["line.hill.block_clear"])
+    assert not bench.run(600, until=lambda: bench["signal.D1.p_lit"])
+
+
+def test_no_train_is_sent_against_one_that_may_leave_on_the_p(tmp_path):
+    bench = single_line(tmp_path)
+    act(bench, "wagon on platform")
+    bench.run(1)
+    assert bench["signal.D1.p_lit"] and not bench["line.hill.may_arrive"]
