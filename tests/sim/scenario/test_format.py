@@ -66,7 +66,7 @@ def test_a_misplaced_or_unknown_motion_is_a_mistake(acei_test, steps, words):
         ("route S1-S3\nroute S2-S4", "it was refused"),
         ("route S1-S3 => refused", "it was accepted"),
         ("route S1-S3\nroute S2-S4 => refused: oil", "refused, but with"),
-        ("route S1-S33 => refused", "did you mean S1-S3"),
+        ("route S1-S33 => refused", "the routes from S1 are S1-S3, S1-S5"),
         ("expect signal.S1.procede is false", "did you mean signal.S1.proceed"),
         ("expect signal.S1.aspect is not purple", "is never 'purple'"),
         ("route S1-S5\nexpect signal.S1.proceed is false for 1 min", "after 4."),
