@@ -6,7 +6,7 @@ NODE_CLIENT := tests/gateways/opcua/node_client
 # The tests start many processes, which would each compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench campaign campaign-cable campaign-standby traffic throughput docs
+.PHONY: demo test lint bench campaign campaign-cable campaign-standby traffic throughput proofs docs
 
 demo: .venv/installed-demo
 	$(BIN)/acei demo $(STATION) $(ARGS)
@@ -37,6 +37,9 @@ traffic: .venv/installed-dev
 
 throughput: .venv/installed-dev
 	$(BIN)/python -m tests.traffic.throughput $(ARGS)
+
+proofs: .venv/installed-dev
+	$(BIN)/python -m tests.proof $(ARGS)
 
 docs: .venv/installed-demo
 	$(BIN)/python -m scripts.reference

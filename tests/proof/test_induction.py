@@ -4,9 +4,10 @@ import random
 import pytest
 
 from acei.proof.circuit import Circuit
-from acei.proof.induction import Group, prove
+from acei.proof.batching import Group
+from acei.proof.induction import prove
 from acei.proof.translation import translate
-from acei.proof.window import Parts
+from acei.proof.parts import Parts
 from tests.proof.programs import every_scan, random_program
 
 
@@ -22,7 +23,11 @@ def test_nothing_false_is_proved_whatever_is_guessed():
         groups = [clauses[start::3] for start in range(3)]
         chance = random.Random(seed)
         nodes = range(len(logic.circuit))
-        parts = Parts([chance.choice([1, 2, 3]) for _ in nodes], dict.fromkeys(nodes[::5], 1))
+        parts = Parts(
+            [chance.choice([1, 2, 3]) for _ in (*nodes, *nodes)],
+            dict.fromkeys(nodes[::5], 1),
+            dict.fromkeys(nodes[::7], 2),
+        )
         ranks = [[Group(group, chance.choice([1, 2]))] for group in groups]
         for division in (parts, None):
             held = set(clauses) - set(prove(logic.circuit, ranks, division))

@@ -130,8 +130,10 @@ def _wire_train(room: Room, plan: Plan, beyond: ExitContacts) -> None:
             running, coming, was(beyond.overrun), plan.station.warming & was(beyond.wanted_locked)
         ),
     )
-    stopped = any_of(
-        was(r.reached & plan.path(r)[-1].train_stopped) for r in beyond.routes if r.has_sections
+    routes = [route for route in beyond.routes if route.has_sections]
+    stopped = was(
+        any_of(route.reached for route in routes)
+        & any_of(dict.fromkeys(plan.path(route)[-1].train_stopped for route in routes))
     )
     room.relay(beyond.train_stopped, stopped & ~beyond.guarded)
     occupied = (

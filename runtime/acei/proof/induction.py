@@ -12,16 +12,17 @@ import os
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from itertools import groupby
 from operator import itemgetter
-from typing import NamedTuple
 
+from acei.proof.batching import Group, Ranked, Task, batches
 from acei.proof.circuit import TRUE, Circuit, Clause
+from acei.proof.parts import Parts
 from acei.proof.solver import CircuitSolver
 from acei.proof.unrolling import Unrolling
-from acei.proof.window import EVERYTHING, Helpers, Parts, Window
+from acei.proof.window import Helpers, Window
 
 Progress = Callable[[int, int], None]  # done, of how many
 
@@ -31,20 +32,11 @@ _MOST_PROCESSES = 8
 _PARENT_CHECK_S = 0.5
 
 
-class Group(NamedTuple):
-    """Clauses about one place, which share a solver."""
-
-    clauses: Sequence[Clause]
-    focus: int = EVERYTHING  # the parts that are likely to be enough
-    place: str = ""  # the same as that of a group in another rank, with the same focus
-
-
 def prove(
     circuit: Circuit,
     ranks: Sequence[Sequence[Group]],
     parts: Parts | None = None,
     progress: Progress = lambda done, total: None,
-    proved: set[Clause] | None = None,
     hopeless: Callable[[Collection[Clause]], bool] = lambda failed: False,
 ) -> Collection[Clause]:
     """The clauses that are not proved, with those that failed of themselves first.
@@ -53,46 +45,30 @@ def prove(
 
     Every guess is assumed in the earlier scan and, for the ranks after its own, in the later scan
     too. It is used wherever its first wire matters, so that should be its premise.
-    `proved` gains each clause as soon as it is certain, for a caller that cannot wait for the end.
-    `hopeless` is shown the first guesses that fail, and may end the work with nothing proved.
+    `hopeless` is shown the first clauses that fail, and may end the work with nothing proved.
     """
-    proved = set() if proved is None else proved
     everything = {clause for rank in ranks for group in rank for clause in group.clauses}
     failed = dict.fromkeys(sorted(_false_at_first(circuit, everything)))
-    *guesses, goals = ranks
-    pending = _tasks(guesses)
-    total, done = len(pending) + len(goals), 0
-    settled: list[tuple[_Task, set[Clause]]] = []
-    first_round = True
+    pending = batches(ranks)
+    total, done, first_round = len(pending), 0, True
+    settled: list[tuple[Task, set[Clause]]] = []
     while pending:
-        step, doubtful = _Step(circuit, guesses, frozenset(failed), parts), []
+        step, doubtful = _Step(circuit, ranks[:-1], frozenset(failed), parts), []
         for task, (failures, assumed) in zip(pending, _run(step, pending), strict=True):
             doubtful += failures
             settled.append((task.without(failures), assumed))
             progress(done := done + 1, total)
         # What fails later has lost a helper, and the rest of the circuit will not bring that back.
         if first_round and parts and doubtful:
-            everywhere = _Task.everywhere(doubtful)
+            everywhere = Task.everywhere(doubtful)
             doubtful, assumed = step.check(everywhere)
             settled.append((everywhere.without(doubtful), assumed))
         failed |= {clause: None for _, clause in doubtful}
         if first_round and failed and hopeless(failed.keys()):
             return (failed | dict.fromkeys(everything)).keys()
-        pending = [task for task, assumed in settled if not failed.keys().isdisjoint(assumed)]
-        settled = [each for each in settled if failed.keys().isdisjoint(each[1])]
+        pending = [task for task, assumed in settled if not assumed.isdisjoint(failed)]
+        settled = [(task, assumed) for task, assumed in settled if assumed.isdisjoint(failed)]
         total, first_round = total + len(pending), False
-    step, doubtful = _Step(circuit, guesses, frozenset(failed), parts), []
-    proved.update(c for rank in guesses for group in rank for c in group.clauses if c not in failed)
-    tasks = [_Task(g.focus, [(len(guesses), clause) for clause in g.clauses]) for g in goals]
-    for task, (failures, _) in zip(tasks, _run(step, tasks), strict=True):
-        doubtful += failures
-        proved.update(c for _, c in task.without(failures).clauses if c not in failed)
-        progress(done := done + 1, total)
-    if parts and doubtful:
-        everywhere = _Task.everywhere(doubtful)
-        doubtful, _ = step.check(everywhere)
-        proved.update(clause for _, clause in everywhere.without(doubtful).clauses)
-    failed |= {clause: None for _, clause in doubtful if clause not in proved}
     return failed.keys()
 
 
@@ -110,31 +86,7 @@ def _false_at_first(circuit: Circuit, clauses: set[Clause]) -> set[Clause]:
     return failed
 
 
-_Ranked = tuple[int, Clause]
-_Outcome = tuple[list[_Ranked], set[Clause]]  # what failed, and the helpers that the rest assumed
-
-
-class _Task(NamedTuple):
-    focus: int
-    clauses: list[_Ranked]  # the lowest rank first
-
-    @classmethod
-    def everywhere(cls, clauses: Iterable[_Ranked]) -> "_Task":
-        return cls(EVERYTHING, sorted(clauses, key=itemgetter(0)))
-
-    def without(self, clauses: Iterable[_Ranked]) -> "_Task":
-        gone = set(clauses)
-        return _Task(self.focus, [c for c in self.clauses if c not in gone]) if gone else self
-
-
-def _tasks(ranks: Sequence[Sequence[Group]]) -> list[_Task]:
-    """The groups of one place share a solver."""
-    tasks: dict[object, _Task] = {}
-    for number, rank in enumerate(ranks):
-        for group in rank:
-            task = tasks.setdefault(group.place or object(), _Task(group.focus, []))
-            task.clauses.extend((number, clause) for clause in group.clauses)
-    return list(tasks.values())
+_Outcome = tuple[list[Ranked], set[Clause]]  # what failed, and the helpers that the rest assumed
 
 
 class _Step:
@@ -158,9 +110,9 @@ class _Step:
                 helpers[abs(clause[0])].append(clause)
         return helpers
 
-    def check(self, task: _Task) -> _Outcome:
+    def check(self, task: Task) -> _Outcome:
         doubtful = [each for each in task.clauses if each[1] not in self._failed]
-        failures: list[_Ranked] = []
+        failures: list[Ranked] = []
         lowest = 0
         with Window(self.circuit, self._all, self._parts, task.focus) as window:
             for rank, group in groupby(doubtful, itemgetter(0)):
@@ -187,11 +139,11 @@ def _end_with_parent(parent: int) -> None:
     os._exit(1)
 
 
-def _check(task: _Task) -> _Outcome:
+def _check(task: Task) -> _Outcome:
     return _steps_of_this_process[0].check(task)
 
 
-def _run(step: _Step, tasks: Sequence[_Task]) -> Iterator[_Outcome]:
+def _run(step: _Step, tasks: Sequence[Task]) -> Iterator[_Outcome]:
     processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(tasks))
     if processes < 2 or len(step.circuit) < _NODES_WORTH_A_PROCESS:
         yield from map(step.check, tasks)

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 
 from acei.proof.movements import Movements
 from acei.proof.observer import Observer
+from acei.proof.parts import EVERYTHING, Parts, spread
 from acei.proof.properties.release import Release
-from acei.proof.window import EVERYTHING, Parts
 from acei.station.exit_zones import ExitZone, ExitZones
 from acei.station.needs import signals_at_danger
 from acei.station.routes import Route
@@ -85,25 +85,10 @@ class Places:
         for part, relays in _OPAQUE.items():
             for name in filter(relays.fullmatch, wires):
                 opaque.setdefault(abs(wires[name]), bits[part])
-        return Parts(self._parts_of_nodes(), opaque)
-
-    def _parts_of_nodes(self) -> list[int]:
-        """A gate between relays is in the parts of all that it reads."""
-        logic, circuit = self._see.logic, self._see.circuit
         named: dict[int, int] = defaultdict(int)
-        for name, wire in logic.wires.items():
-            named[abs(wire)] |= self._bits.get(_part_of(name), EVERYTHING)
-        parts = [EVERYTHING] * len(circuit)
-        no_start = {-logic.restart, -logic.forgotten}
-        for node, operands in enumerate(circuit.operands):
-            source = abs(circuit.latches.get(node, node))
-            if source in named:
-                parts[node] = named[source]
-            elif operands:
-                parts[node] = 0
-                for wire in operands:
-                    parts[node] |= 0 if wire in no_start else parts[abs(wire)]
-        return parts
+        for name, wire in wires.items():
+            named[abs(wire)] |= bits.get(_part_of(name), EVERYTHING)
+        return Parts(spread(self._see.circuit, named, routes=EVERYTHING), opaque)
 
     def _parts_near(self, kind: str, name: str) -> Iterator[str]:
         yield from (f"route.{route}" for route in self.main_line)
@@ -128,7 +113,7 @@ class Places:
         if kind == "aspect":
             onward = {route.destination for route in starting}
             yield from _named(r for signal in onward for r in self._routes[f"from {signal}"])
-        if kind in ("section", "passage"):
+        if kind in ("section", "passage", "timers"):
             yield from _named(self.routes_in.get(name, ()))
         if kind == "danger":
             yield from _named(self._routes[f"stopping {name}"])

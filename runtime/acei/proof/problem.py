@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from acei.proof.batching import Group
 from acei.proof.circuit import FALSE, TRUE, Clause
-from acei.proof.induction import Group
 from acei.proof.observer import Claim, Observer
-from acei.proof.window import Parts
+from acei.proof.parts import Parts
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class Problem:
         groups = (group for rank in self.ranks for group in rank)
         places = {clause: group.place for group in groups for clause in group.clauses}
         return list(dict.fromkeys(places[clause] for clause in clauses))
+
+    @property
+    def clauses(self) -> set[Clause]:
+        return {clause for rank in self.ranks for group in rank for clause in group.clauses}
 
     @property
     def guesses(self) -> set[Clause]:

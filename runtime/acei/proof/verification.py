@@ -114,7 +114,8 @@ def _results(findings: Iterable[_Findings]) -> list[Result]:
 def _settle_rules(rules: _Findings, progress: Progress) -> None:
     problem, see = rules.problem, rules.problem.observer
     proving = partial(progress, "proving the rules")
-    prove(see.circuit, problem.ranks, problem.parts, proving, rules.proved)
+    failed = prove(see.circuit, problem.ranks, problem.parts, proving)
+    rules.proved = problem.clauses.difference(failed)
     if rules.unproved:
         refute(see, rules.unproved, at_rest(see), partial(progress, "searching"), rules.found)
 
@@ -123,20 +124,18 @@ def _settle_trains(
     world: World, trains: _Findings, broken_rules: Refutation, progress: Progress
 ) -> None:
     """An accident is sought as soon as a guess fails, since one failure brings down most others."""
-    problem, sought = trains.problem, False
+    problem = trains.problem
 
     def seek(failed: Collection[Clause]) -> bool:
-        nonlocal sought
-        sought, unsafe = True, bool(broken_rules.violated)
+        unsafe = bool(broken_rules.violated)
         suspects = _suspects(problem.places_of(failed), broken_rules)
         seeking = partial(progress, "seeking an accident")
-        find_accident(world, trains.unproved, suspects, seeking, trains.found, briefly=unsafe)
+        find_accident(world, problem.claims, suspects, seeking, trains.found, briefly=unsafe)
         return unsafe or bool(trains.found.violated)
 
     proving = partial(progress, "proving the trains")
-    failed = prove(world.stage.circuit, problem.ranks, problem.parts, proving, trains.proved, seek)
-    if trains.unproved and not sought:
-        seek(failed)
+    failed = prove(world.stage.circuit, problem.ranks, problem.parts, proving, seek)
+    trains.proved = problem.clauses.difference(failed)
 
 
 def _suspects(places: Iterable[str], broken_rules: Refutation) -> list[str]:

@@ -1,31 +1,20 @@
 """Two scans in a row as clauses, of which only what is near the claims in hand is written out.
 
-Whatever is left out is free to take any value. That only adds behaviour, so what holds in a
+A gate is written only in the sense in which it is used: what follows if it is true, or if it is
+false. Whatever is left out is free to take any value. That only adds behaviour, so what holds in a
 window holds in the circuit.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 
 from acei.proof.circuit import TRUE, Circuit, Clause
+from acei.proof.parts import EVERYTHING, Parts
 from acei.proof.solver import Solver
 
-EVERYTHING = -1
 # Each claim takes a few conflicts, so simplifying between them costs ten times what it saves.
 _FOR_MANY_EASY_QUESTIONS = dict.fromkeys(("inprocessing", "stabilize", "chrono", "rephase"), 0)
 
 Helpers = Mapping[int, Sequence[Clause]]  # by the node of their first wire
-
-
-@dataclass(frozen=True)
-class Parts:
-    """Divides a circuit, so that a window can leave most of it out. Each part is a bit."""
-
-    of_node: Sequence[int]  # a node is written where one of its parts is in focus
-    # Gates whose causes are left out: in the earlier scan, and unless this part is in focus.
-    opaque: Mapping[int, int]
-    # Gates whose causes are left out in both scans, unless one of these parts is in focus.
-    shut: Mapping[int, int] = field(default_factory=dict)
 
 
 class Window(Solver):
@@ -35,66 +24,92 @@ class Window(Solver):
         self._circuit, self._helpers = circuit, ([helpers], list[Helpers]())
         self._focus = focus if parts else EVERYTHING
         if parts is None or focus == EVERYTHING:
-            parts = Parts([EVERYTHING] * len(circuit), {})
+            parts = Parts([EVERYTHING] * (2 * len(circuit)))
         self._parts = parts
         self.assumed: set[Clause] = set()
-        # A place is twice a node, plus one in the later scan.
-        self._variables = {2 * TRUE: TRUE, 2 * TRUE + 1: TRUE}
-        self._unwritten: list[int] = []
+        # For the earlier and the later scan: the literal of each wire that is in use.
+        self._literals = {TRUE: TRUE, -TRUE: -TRUE}, {TRUE: TRUE, -TRUE: -TRUE}
+        self._count = 1
+        self._unwritten: list[tuple[int, int]] = []
+        self._untried: list[tuple[int, int]] = [(TRUE, 0), (TRUE, 1)]  # for their helpers
 
     def assume_later(self, helpers: Helpers) -> None:
         """From now on these hold in the later scan."""
+        self._write_all()
         self._helpers[1].append(helpers)
-        unwritten = set(self._unwritten)
-        for place in [p for p in self._variables if p & 1 and p not in unwritten]:
-            self._assume(helpers.get(place >> 1, ()), 1)
+        for node in helpers.keys() & map(abs, self._literals[1]):
+            self._assume(helpers[node], 1)
 
     def failures(self, clauses: Sequence[Clause]) -> list[Clause]:
         """Those that can be false in the later scan, or that take too much effort to decide."""
-        literals = {clause: [self._literal(wire, 1) for wire in clause] for clause in clauses}
-        while self._unwritten:
-            self._write(self._unwritten.pop())
+        breaks = {clause: [self._literal(-wire, 1) for wire in clause] for clause in clauses}
+        self._write_all()
         failed: dict[Clause, None] = {}
-        for clause, own in literals.items():
-            answer = None if clause in failed else self.solve([-literal for literal in own])
+        for clause, broken in breaks.items():
+            answer = None if clause in failed else self.solve(broken)
             if answer is False:
-                self.add(own)
+                self.add([-literal for literal in broken])
             elif answer:
-                failed |= {c: None for c in literals if not any(map(self.value, literals[c]))}
+                failed |= {c: None for c in breaks if all(map(self.value, breaks[c]))}
             else:
                 failed[clause] = None
         return list(failed)
 
     def _literal(self, wire: int, later: int) -> int:
+        """What follows if it is true will be written."""
+        literals = self._literals[later]
+        if literal := literals.get(wire):
+            return literal
         node = abs(wire)
         if later and node in self._circuit.latches:
-            literal = self._literal(self._circuit.latches[node], 0)
-        elif not (literal := self._variables.get(2 * node + later, 0)):
-            literal = self._variables[2 * node + later] = len(self._variables)
-            self._unwritten.append(2 * node + later)
-        return literal if wire > 0 else -literal
+            fed = self._circuit.latches[node]
+            literal = self._literal(fed if wire > 0 else -fed, 0)
+        else:
+            if not (literal := -literals.get(-wire, 0)):
+                self._count += 1
+                literal = self._count if wire > 0 else -self._count
+                self._untried.append((node, later))
+            if self._circuit.operands[node]:
+                self._unwritten.append((wire, later))
+        literals[wire] = literal
+        return literal
 
-    def _write(self, place: int) -> None:
-        node, later = divmod(place, 2)
-        parts, focus = self._parts.of_node, self._focus
-        operands = self._circuit.operands[node]
-        opener = self._parts.opaque.get(node)
-        is_open = opener is None or (later and opener & focus)
-        if operands and is_open and self._parts.shut.get(node, EVERYTHING) & focus:
-            gate = self._variables[place]
-            seen = [self._literal(wire, later) for wire in operands if parts[abs(wire)] & focus]
-            if len(seen) == len(operands):
-                self.add_gate(gate, seen)
-            else:
-                for literal in seen:
-                    self.add((-gate, literal))
-        for helpers in self._helpers[later]:
-            if node in helpers:
-                self._assume(helpers[node], later)
+    def _write_all(self) -> None:
+        unwritten, untried = self._unwritten, self._untried
+        while unwritten or untried:
+            while unwritten:
+                self._write(*unwritten.pop())
+            while untried:
+                node, later = untried.pop()
+                for helpers in self._helpers[later]:
+                    if node in helpers:
+                        self._assume(helpers[node], later)
+
+    def _write(self, wire: int, later: int) -> None:
+        node, parts, focus = abs(wire), self._parts, self._focus
+        opener = parts.opaque.get(node)
+        if opener is not None and not (later and opener & focus):
+            return
+        if not parts.shut.get(node, EVERYTHING) & focus:
+            return
+        of_wire, operands = parts.of_wire, self._circuit.operands[node]
+        unless = -self._literals[later][wire]
+        if wire > 0:
+            for operand in operands:
+                if of_wire[operand] & focus:
+                    self.add((unless, self._literal(operand, later)))
+            return
+        for operand in operands:
+            if not of_wire[-operand] & focus:
+                return
+        self.add([unless, *[self._literal(-operand, later) for operand in operands]])
 
     def _assume(self, clauses: Sequence[Clause], later: int) -> None:
-        parts, focus = self._parts.of_node, self._focus
+        of_wire, focus = self._parts.of_wire, self._focus
         for clause in clauses:
-            if all(parts[abs(wire)] & focus for wire in clause):
+            for wire in clause:
+                if not of_wire[wire] & focus:
+                    break
+            else:
                 self.assumed.add(clause)
                 self.add([self._literal(wire, later) for wire in clause])

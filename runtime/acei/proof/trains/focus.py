@@ -7,10 +7,9 @@ helpers speak for it. A claim that fails so is tried again with the whole statio
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from acei.proof.circuit import TRUE
+from acei.proof.parts import EVERYTHING, Parts, spread
 from acei.proof.trains.helpers.terms import Terms
 from acei.proof.trains.movement import Movement
-from acei.proof.window import EVERYTHING, Parts
 from acei.station.routes import Route
 
 _ELEMENTS = ("route", "signal", "section", "lever", "exit", "line", "crossing")
@@ -44,21 +43,15 @@ class Focus:
         circuit, bits = self._terms.stage.circuit, self._bits
         seen: dict[int, int] = defaultdict(int)
         shut: dict[int, int] = defaultdict(int)
-        for wire, opener, *others in self._named():
-            for part in others or [opener]:
+        for wire, opener, *seen_in in self._named():
+            for part in seen_in or [opener]:
                 seen[abs(wire)] |= bits[part]
             shut[abs(wire)] |= bits[opener if opener == "always" else f"open {opener}"]
-        seen[TRUE], always = 0, bits["always"]
-        local = [0] * len(circuit)
-        shared: dict[int, int] = {}
-        for node, operands in enumerate(circuit.operands):
-            source = abs(circuit.latches.get(node, node))
-            parts = seen.get(source, 0)
-            if source not in seen:
-                for wire in operands:
-                    parts |= local[abs(wire)]
-            local[node] = 0 if parts & always else shared.setdefault(parts, parts)
-        return Parts([parts or EVERYTHING for parts in local], {}, dict(shut))
+        named = {
+            node: EVERYTHING if parts & bits["always"] else parts for node, parts in seen.items()
+        }
+        routes = sum(bit for part, bit in bits.items() if part.startswith("route."))
+        return Parts(spread(circuit, named, routes), shut=dict(shut))
 
     def _named(self) -> Iterator[tuple[int, str] | tuple[int, str, str]]:
         """A wire, the part that has its causes, and the one in which it is seen if that differs."""
