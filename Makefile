@@ -6,7 +6,7 @@ NODE_CLIENT := tests/gateways/opcua/node_client
 # The tests start many processes, which would each compile the package anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench campaign campaign-cable campaign-standby traffic throughput proofs docs
+.PHONY: demo test lint bench campaign campaign-cable campaign-standby traffic throughput proofs mistakes docs
 
 demo: .venv/installed-demo
 	$(BIN)/acei demo $(STATION) $(ARGS)
@@ -40,6 +40,9 @@ throughput: .venv/installed-dev
 
 proofs: .venv/installed-dev
 	$(BIN)/python -m tests.proof $(ARGS)
+
+mistakes: .venv/installed-dev
+	$(BIN)/python -m tests.proof.mistakes $(ARGS)
 
 docs: .venv/installed-demo
 	$(BIN)/python -m scripts.reference

@@ -1,7 +1,8 @@
-"""How long `acei verify` takes on a real layout and on a generated one of 700 routes."""
+"""How long `acei verify` takes on a real layout and on a dense terminus of 100 points."""
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -10,18 +11,15 @@ from pathlib import Path
 
 from benchmarks.figures import Figure, NotMeasuredError, as_text
 from benchmarks.layouts import large_layout
-from tests.support.layouts import generated_station
+from benchmarks.terminus import terminus
 
 
 def measure(quick: bool = False) -> list[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        figures = [_verify(large_layout(folder), folder, target_s=60)]
+        figures = [_verify(large_layout(folder), folder, target_s=20)]
         if not quick:
-            dense = generated_station(
-                3, folder, tracks=6, throats=3, connections=14, equipment=False
-            )
-            figures.append(_verify(dense, folder, target_s=180))
+            figures.append(_verify(terminus(folder / "terminus.yaml"), folder, target_s=90))
     return figures
 
 
@@ -36,10 +34,11 @@ def _verify(station: Path, folder: Path, target_s: int) -> Figure:
     claims = sum(result["claims"] for result in report["properties"])
     cpu_s = after.children_user + after.children_system
     cpu_s -= before.children_user + before.children_system
+    peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
     return Figure(
         f"Proof of {station.name}, {report['routes']} routes",
         f"{wall_s:.0f} s for {claims:,} claims",
-        f"{cpu_s:.0f} s of processor time",
+        f"{cpu_s:.0f} s of processor time, and {peak_mb} MB in the largest process",
         f"under {target_s} s",
         wall_s < target_s,
     )

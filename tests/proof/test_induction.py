@@ -3,11 +3,11 @@ import random
 
 import pytest
 
-from acei.proof.circuit import Circuit
 from acei.proof.batching import Group
+from acei.proof.circuit import Circuit
 from acei.proof.induction import prove
-from acei.proof.translation import translate
 from acei.proof.parts import Parts
+from acei.proof.translation import translate
 from tests.proof.programs import every_scan, random_program
 
 

@@ -39,8 +39,7 @@ def _wire_doubts(room: Room, plan: Plan, route: RouteContacts) -> None:
 
 
 def _in_doubt(plan: Plan, route: RouteContacts) -> Condition:
-    restarted = ~was(plan.station.running)
-    doubts = ~route.path_clear, was(route.disturbed), restarted, plan.origin(route).vanished
+    doubts = ~route.path_clear, was(route.disturbed), plan.origin(route).vanished
     return was(route.locked) & any_of(doubts)
 
 

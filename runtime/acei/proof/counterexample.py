@@ -13,7 +13,7 @@ from acei.proof.translation import FORGET, RESTART
 from acei.proof.wording import happening, spelt
 from acei.sim.bench import Bench
 
-_REASON = "it is part of the counterexample"
+REASON = "it is part of the counterexample"
 # Expected at the end even if they have not changed, since that may be the very fault.
 _TELLING = ("proceed", "p_lit", "clear", "locked", "position", "closed", "keep_open", "regime")
 
@@ -172,7 +172,7 @@ def _advance(bench: Bench, scan: float | _Scan) -> str:
     if not scan.command:
         bench.scan()
         return "scan"
-    bench.command(scan.command, scan.source, _REASON)
+    bench.command(scan.command, scan.source, REASON)
     source = "" if scan.source == "local" else f"{scan.source}: "
-    reason = f" because {_REASON}" if bench.interlocking.commands[scan.command].sealed else ""
+    reason = f" because {REASON}" if bench.interlocking.commands[scan.command].sealed else ""
     return f"{source}{scan.command}{reason}{'' if scan.accepted else ' => refused'}"

@@ -148,8 +148,8 @@ ASSUMPTIONS = (
     "The block sends a train only while `may_arrive` is on and the track up to the home signal is "
     "empty. What happens out on the line is the block's affair.",
     "Sections have one fault at a time: a loss of shunt for under 2 s, a dip for under 1 s, a "
-    "failure for any time, or a missed vehicle that meets no other fault. The block does not fail "
-    "at the same time.",
+    "failure for any time, or a missed vehicle within the safety limits. The block does not fail "
+    "together with the only section of a departure route.",
     "Points and barriers move only when told to, and never report a state that they are not in.",
     "No train is moved on a calling-on light, a P or a written order, and nobody uses TlD, Tb or "
     "Te. For these only the rules are proved, and whoever uses a sealed key is taken to have done "

@@ -27,7 +27,7 @@ class Detection:
         self.faults: dict[tuple[str, str], int] = {}  # by kind and section
         self.recovering: dict[str, Later] = {}  # it has not shown the truth for long enough yet
         self.was_calm: dict[Movement, int] = {}
-        was_faulty = self._was_faulty = stage.circuit.free()
+        was_faulty = stage.circuit.free()
         self.may_begin = stage.both(-was_faulty, -stage.any_of(map(self._recovers, sections)))
         self.faulty = stage.both(stage.choice(FAULTY), stage.either(was_faulty, self.may_begin))
         stage.circuit.feed(was_faulty, self.faulty)
@@ -40,7 +40,7 @@ class Detection:
         for name in sections:
             self._add_section(name)
         for line in stage.station.lines:
-            self._add_block(f"line.{line}.block_clear")
+            self._add_block(line)
         self.in_view = {
             name: stage.both(occupied, -self.faults["missed", name])
             for name, occupied in vehicles.occupied.items()
@@ -86,11 +86,16 @@ class Detection:
         stage.reports[bad_quality(tag)] = stage.both(failed, stage.choice(bad_quality(tag)))
         stage.reports[tag] = stage.both(stage.either(-occupied, lost, missed), -failed, -dip)
 
-    def _add_block(self, tag: str) -> None:
-        """It reports what it likes, but does not fail together with a section."""
-        stage, was_clear = self._stage, self._stage.circuit.free()
+    def _add_block(self, line: str) -> None:
+        """It reports what it likes, but for one pair of faults that looks just like a departure.
+
+        That is its failing with the only section of a route, in front of that route's train.
+        """
+        stage, tag, was_clear = self._stage, f"line.{line}.block_clear", self._stage.circuit.free()
+        leaving = stage.any_of(m.given for m in self._timetable.straight_out_to(line))
         troubled = stage.either(self.faulty, -self.may_begin)
-        stage.reports[tag] = stage.either(stage.choice(tag), stage.both(was_clear, troubled))
+        kept = stage.both(was_clear, troubled, leaving)
+        stage.reports[tag] = stage.either(stage.choice(tag), kept)
         stage.circuit.feed(was_clear, stage.reports[tag])
 
     def _loss_of_shunt(self, section: str) -> int:
@@ -138,7 +143,10 @@ class Detection:
         return stage.earlier(stage.pending(stage.witnesses.of_coming(section), _DIP_S))
 
     def _calm(self, movement: Movement) -> int:
-        """It has met no fault and no restart, and has shown for a second beyond its signal."""
+        """It has met no restart and no fault, and has shown for a second beyond its signal.
+
+        A loss of shunt does not count once it is past its first section.
+        """
         stage, first = self._stage, movement.sections[0]
         rear = stage.witnesses.of_recovery(stage.ground.rear[movement.origin])
         just_came = stage.pending(stage.witnesses.of_coming(first), _DIP_S)
@@ -148,8 +156,12 @@ class Detection:
             left = see.logic.wires.get(rear, FALSE)
             hasty = see.both(movement.at[0], see.either(just_came(see), had_just_come), left)
             another_left = see.both(movement.waiting, see.rises(left))
-            fresh = see.both(movement.taken, -self._was_faulty)
-            troubles = self.faulty, stage.restart, hasty, another_left
+            near = [name for name in (movement.legs[0].behind, *movement.whole) if name]
+            faults = {kind: see.any_of(self.faults[kind, name] for name in near) for kind in KINDS}
+            rear_was_faulty = see.was(see.any_of(self.faults[kind, near[0]] for kind in KINDS))
+            fresh = see.both(movement.taken, -rear_was_faulty)
+            faults["lost"] = see.both(faults["lost"], see.either(movement.due[0], -was_calm))
+            troubles = *faults.values(), stage.restart, hasty, another_left
             return see.both(see.either(fresh, still), -see.any_of(troubles), movement.due[-1])
 
         was_calm = self.was_calm[movement] = stage.earlier(now)

@@ -133,6 +133,7 @@ class Focus:
         opened = [f"route.{name}", f"setting route.{name}", f"signal.{route.origin}"]
         opened += (f"signal.{end}", f"exit.{end}", *self._track(sections, equipment=path))
         opened += self._lines(sections)
+        opened += [f"line.{end}"] if len(path) == 1 else []
         seen = [f"exit.{zone.destination}" for s in sections for zone in terms.zones_in[s]]
         for overrun in (
             self._timetable.exit_zones[self._movements[name]] if name in self._movements else ()

@@ -10,6 +10,7 @@ from acei.interlocking.definition import STATE_SECURED
 from acei.proof.circuit import FALSE, TRUE
 from acei.proof.search import Start
 from acei.proof.trains.movement import Movement
+from acei.proof.trains.stage import STORE
 from acei.proof.trains.world import World
 from acei.sim.plant import Plant
 
@@ -36,6 +37,7 @@ def _healthy(world: World) -> frozenset[str]:
         *(f"{lever.kind}.{name}.moves" for name, lever in station.levers.items()),
         *(f"point.{name}.magnet_locked" for name in station.points),
         STATE_SECURED,
+        STORE,
     }
     return frozenset(names.intersection(world.stage.circuit.inputs))
 

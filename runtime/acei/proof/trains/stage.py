@@ -39,6 +39,7 @@ class Stage:
         self.restart = circuit.input(RESTART)
         self.reports: dict[str, int] = {STATE_LOST: FALSE}  # the logic's inputs that are not free
         self.forbidden: set[str] = set()  # the relays of the keys that are never pressed
+        self.stores = TRUE  # the previous scan's state has reached the disk
         self.recalled: dict[str, int] = {}  # each relay, as this scan remembers it
         self.stored: dict[str, int] = {}  # each retained relay, as a restart would now find it
         self.watches: dict[object, list[Watch]] = {}
@@ -152,7 +153,7 @@ class Stage:
         self.reports[TAKING_OVER] = self.both(restart, self.choice(TAKING_OVER))
         inputs = {name: self.reports.get(name) or self.choice(name) for name in program.inputs}
         secured = self.both(inputs.get(STATE_SECURED, FALSE), -restart)
-        stores = self.either(self.choice(STORE), secured)
+        stores = self.stores = self.either(self.choice(STORE), secured)
         retained = {relay.name for relay in program.relays if relay.retained}
 
         def recall(name: str, latch: int) -> int:

@@ -42,6 +42,11 @@ class Timetable:
             own.update(name for zone in self.exit_zones[train] for name in zone.sections)
         return [name for name in self._ground.foul[section] if name not in own]
 
+    def straight_out_to(self, line: str) -> list[Movement]:
+        """The trains whose whole route to that line is one section."""
+        trains = (m for m in self.signalled if m.kind == "train" and len(m.legs) == 1)
+        return [m for m in trains if m.way and m.way.end and m.way.end[:2] == ("line", line)]
+
     def _signalled(self) -> Iterator[Movement]:
         for name, signal in self._station.signals.items():
             kinds: dict[Kind, bool] = {"train": signal.main, "shunt": signal.shunt}

@@ -84,8 +84,14 @@ def can_be_run(world: World, route: str) -> bool:
 
 def _told(world: World, broken: list[Claim], steps: list[list[int]], rest: Start) -> Counterexample:
     events = script(world, steps, rest)
-    played, kind = stage_in_plant(world, events)
-    claim = next((claim for claim in broken if claim.property == f"no-{kind}"), broken[0])
+    claim, played = broken[0], tuple[str, ...]()
+    for scenario, kind in stage_in_plant(world, events):
+        # With real times, the plant may have another accident before it comes to this one.
+        same = [each for each in broken if each.property == f"no-{kind}"]
+        if same:
+            claim, played = same[0], scenario
+            break
+        played = played or scenario
     commands = (event.what for step in events for event in step if event.kind == "command")
     routes = tuple(dict.fromkeys(c.split()[1] for c in commands if c.startswith("route ")))
     return Counterexample(claim, routes, story(events, claim), played)

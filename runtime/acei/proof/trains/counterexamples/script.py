@@ -149,6 +149,8 @@ class _Reader:
             value = "true" if now[wires[tag]] else "false"
             silent = tag.startswith("section.") and now[wires[bad_quality(tag)]]
             misread[tag] = "bad" if silent else value if astray else ""
+        if any(not values[stage.stores] for values in self._steps[self._number :][:2]):
+            misread[STATE_SECURED] = "false"
         return misread
 
     def _logic(self) -> Iterator[Event]:

@@ -6,13 +6,17 @@ at the moments that the run needs.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
+from acei.proof.counterexample import REASON
 from acei.proof.trains.counterexamples.script import Event
 from acei.proof.trains.world import World
 from acei.sim.bench import Bench
+from acei.sim.instructor import Motion
+from acei.sim.plant import MOTIONS
 from acei.sim.scenario.session import Session, StepError
 from acei.sim.scenario.steps import parse_step
 from acei.sim.vehicles import Vehicle
@@ -23,24 +27,25 @@ _SOON_S = 2
 _MOST_PUSHES = 40
 
 
-def stage_in_plant(world: World, steps: Sequence[Sequence[Event]]) -> tuple[tuple[str, ...], str]:
-    """The scenario's steps and its kind of accident. Both are empty if the plant has none."""
-    for pushed in (False, True):
-        take = _Take(world, pushed=pushed)
+def stage_in_plant(
+    world: World, steps: Sequence[Sequence[Event]]
+) -> Iterator[tuple[tuple[str, ...], str]]:
+    """For each way of playing it that ends badly, the scenario's steps and its kind of accident."""
+    for motion, pushed in product(MOTIONS, (False, True)):
+        take = _Take(world, motion, pushed=pushed)
         with suppress(StepError, ValueError):
             take.play(steps)
         if accidents := take.bench.accidents:
             kinds = dict.fromkeys(accident.kind for accident in accidents)
             expected = (f"expect accident {kind}" for kind in kinds)
-            return (*take.steps, *expected), accidents[0].kind
-    return (), ""
+            yield (*take.steps, *expected), accidents[0].kind
 
 
 class _Take:
-    def __init__(self, world: World, *, pushed: bool) -> None:
+    def __init__(self, world: World, motion: Motion, *, pushed: bool) -> None:
         self._world, self._pushed = world, pushed
-        self.bench = Bench(world.stage.interlocking)
-        self.steps: list[str] = []
+        self.bench = Bench(world.stage.interlocking, motion=motion)
+        self.steps = [] if motion == "steady" else [f"motion {motion}"]
         self._session = Session(self.bench, Path())
         self._last_moved = ""
         self._beyond_control: set[str] = set()  # the vehicles that have passed a signal at danger
@@ -81,6 +86,8 @@ class _Take:
             self._wait_for_timer(what)
         elif kind == "shows":
             self._expect(what, who)
+        elif kind == "command" and self.bench.interlocking.commands[what].sealed:
+            self._do(f"{what} because {REASON}")
         elif kind != "reads":
             self._do(
                 {"misreads": f"force {what} {who}", "reads truly": f"release {what}"}.get(
@@ -109,7 +116,7 @@ class _Take:
             self._push(name, done)
             return
         self._wait(_PATIENCE_S, lambda: done(vehicle))
-        if self._pushed:
+        if self._pushed and not self.bench.accidents:
             self._do(f"halt {name}")
 
     def _push(self, name: str, done: Callable[[Vehicle], bool]) -> None:
