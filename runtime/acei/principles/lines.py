@@ -149,9 +149,9 @@ def _wire_entry_track(room: Room, plan: Plan, line: LineContacts) -> None:
         (route.on_p for route, _, _ in going_out if route.main_line),  # TP-3
         (zone.held for section in entry for zone in plan.zones_in[section.name]),
     )
-    room.relay(
-        line.unclaimed, all_of(line.entry_clear, ~claimed, ~line.departed, ~plan.station.state_lost)
-    )
+    # A short train may have left the block, and not yet show on the entry track.
+    empty = line.entry_clear & _block_is_clear(line)
+    room.relay(line.unclaimed, all_of(empty, ~claimed, ~line.departed, ~plan.station.state_lost))
     tag = f"{line.element}.may_arrive"
     room.output(tag, once_stored(plan, line.unclaimed, line.may_arrive, kept_on(room, plan, tag)))
 

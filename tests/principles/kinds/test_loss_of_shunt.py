@@ -86,3 +86,15 @@ def test_a_moving_vehicle_keeps_its_points_and_still_frees_its_route(seed):
         misread(bench, [section], clear=True, seconds=1.8)
         assert_at_rest(bench)
         watch.assert_safe()
+
+
+def test_no_train_is_sent_after_a_short_one_that_has_left_the_block_unseen(tmp_path):
+    bench = bench_on(tmp_path, "layout: [hill up H1> out sea]\nlines: {hill: {}, sea: {}}")
+    bench.run(3)
+    assert bench["line.hill.may_arrive"]
+    bench.force("section.up.clear", True)
+    bench.perform("train V from hill length 12")
+    assert bench.run(60, until=lambda: not bench["line.hill.block_clear"])
+    assert bench.run(600, until=lambda: bench["line.hill.block_clear"])
+    assert not bench["line.hill.may_arrive"]
+    assert not bench.run(1.9, until=lambda: bench["line.hill.may_arrive"])
