@@ -87,7 +87,7 @@ def _jobs(arguments: argparse.Namespace, layout: Path, folder: Path) -> dict[str
         "scale": lambda: scale.measure_start_up(layout, folder),
         "traffic": lambda: scale.measure_scans(layout, folder, 200 if quick else 1000),
         "terminus": lambda: beside_release.measure(folder, 200 if quick else 2000, priority),
-        "standby": lambda: standby.measure(layout, *((5, 1) if quick else (150, 10)), priority),
+        "standby": lambda: standby.measure(layout, *((5, 1) if quick else (100, 5)), priority),
         "wire": lambda: wire.measure(layout, folder, 10 if quick else 300, priority),
         "lateness-10": lambda: under_load.measure(
             *(layout, folder, _FAST_PERIOD_MS, priority),

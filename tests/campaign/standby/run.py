@@ -146,7 +146,7 @@ async def run_faults(folder, network, seed, count, kinds, timing, tell):
         active, standby = await pair.settled()
         assert [await standby.end(), await active.end()] == [0, 0]
         await _check_journals(pair, campaign.staff)
-    _report(tell, campaign, events)
+        _report(tell, campaign, events)
 
 
 def _keep_logs(pair):
