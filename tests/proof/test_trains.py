@@ -18,7 +18,7 @@ from tests.support.varied_layouts import varied_station
 ACCIDENTS = {
     "a throw under a train": "derailment",
     "a crossing opens on entry": "open-crossing",
-    "a time release of 2 s": "run-through",
+    "a time release of 2 s": "derailment",  # on the plant, the blades are still moving
     "a train is invited against a departure": "collision",
     "a zone swings in front of a train": "derailment",
 }
@@ -81,6 +81,17 @@ def test_the_model_refuses_a_train_that_passes_a_signal_which_never_cleared(tmp_
 def test_a_varied_layout_is_proved(seed, tmp_path):
     path = varied_station(seed, tmp_path, connections=1)
     assert verify(obligations(load_interlocking(path))).status == "proved"
+
+
+def test_a_block_route_that_is_withdrawn_by_itself_is_proved(tmp_path):
+    path = tmp_path / "single.yaml"
+    path.write_text(
+        "format: 1\nname: single\nlines: {west: {}, east: {}}\n"
+        "layout: [west a B1> b S1> c <S2 d east]\nsignals: {B1: {kind: block}}\n"
+    )
+    interlocking = load_interlocking(path)
+    assert "route.B1-S1.withdrawn.due" in interlocking.program.inputs
+    assert verify(obligations(interlocking)).status == "proved"
 
 
 def test_a_hazard_is_named_by_its_place_and_does_not_fail_the_proof(tmp_path):

@@ -50,7 +50,7 @@ def batches(ranks: Sequence[Sequence[Group]]) -> list[Task]:
     for focus in sorted(places, key=int.bit_count, reverse=True):
         with_room = (batch for batch in made if batch.has_room(focus, places[focus]))
         best = max(with_room, key=lambda batch: (batch.focus & focus).bit_count(), default=None)
-        if best and (best.focus & focus).bit_count() >= _LEAST_SHARED * focus.bit_count():
+        if best and (best.focus & focus).bit_count() >= _LEAST_SHARED * focus.bit_count() + 1:
             best.focus |= focus
             best.clauses += places[focus]
         else:

@@ -5,10 +5,10 @@ tells of each of its operands, so it is in all their parts. That it is false tel
 of them is unknown, so if it reads a route, that is wanted only with the route.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from acei.proof.circuit import TRUE, Circuit
+from acei.proof.circuit import TRUE, Circuit, Clause
 
 EVERYTHING = -1
 
@@ -20,10 +20,17 @@ class Parts:
     opaque: Mapping[int, int] = field(default_factory=dict)
     # Gates whose causes are left out in both scans, unless one of these parts is in focus.
     shut: Mapping[int, int] = field(default_factory=dict)
+    # Helpers that are used only where one of these parts is in focus.
+    private: Mapping[Clause, int] = field(default_factory=dict)
 
 
-def spread(circuit: Circuit, named: Mapping[int, int], routes: int) -> list[int]:
-    """The parts of every wire. A latch is in those of the node that feeds it."""
+def spread(
+    circuit: Circuit, named: Mapping[int, int], routes: int, restarts: Collection[int]
+) -> list[int]:
+    """The parts of every wire. A latch is in those of the node that feeds it.
+
+    Every remembered relay reads one of the `restarts`, so these count for nothing.
+    """
     parts = [EVERYTHING] * (2 * len(circuit))
     others = ~routes
     shared: dict[int, int] = {}  # to save memory
@@ -34,11 +41,11 @@ def spread(circuit: Circuit, named: Mapping[int, int], routes: int) -> list[int]
         elif operands:
             if_true = local = of_routes = 0
             for wire in operands:
-                if_true |= parts[wire]
+                if_true |= 0 if abs(wire) in restarts else parts[wire]
                 if (read := parts[-wire]) != EVERYTHING:
                     local |= read
                     of_routes |= 0 if read & others else read
             if_false = of_routes or local or EVERYTHING
-            parts[node] = shared.setdefault(if_true, if_true)
+            parts[node] = shared.setdefault(if_true, if_true) or EVERYTHING
             parts[-node] = shared.setdefault(if_false, if_false)
     return parts

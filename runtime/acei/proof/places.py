@@ -88,7 +88,9 @@ class Places:
         named: dict[int, int] = defaultdict(int)
         for name, wire in wires.items():
             named[abs(wire)] |= bits.get(_part_of(name), EVERYTHING)
-        return Parts(spread(self._see.circuit, named, routes=EVERYTHING), opaque)
+        logic = self._see.logic
+        restarts = logic.restart, logic.forgotten
+        return Parts(spread(logic.circuit, named, EVERYTHING, restarts), opaque)
 
     def _parts_near(self, kind: str, name: str) -> Iterator[str]:
         yield from (f"route.{route}" for route in self.main_line)

@@ -105,8 +105,10 @@ class Window(Solver):
         self.add([unless, *[self._literal(-operand, later) for operand in operands]])
 
     def _assume(self, clauses: Sequence[Clause], later: int) -> None:
-        of_wire, focus = self._parts.of_wire, self._focus
+        of_wire, private, focus = self._parts.of_wire, self._parts.private, self._focus
         for clause in clauses:
+            if not private.get(clause, EVERYTHING) & focus:
+                continue
             for wire in clause:
                 if not of_wire[wire] & focus:
                     break

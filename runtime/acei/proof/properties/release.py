@@ -144,6 +144,10 @@ class Release:
                 seconds, timer = self._station.timers.route_alarm_s, f"track.{track.name}"
                 idle = see.lasted(approach_clear, seconds, f"{timer}.ahead_of_trains")
                 cancel = see.either(cancel, idle)
+        seconds = self._station.timers.standing_release_s
+        for route in sorted(routes) if self._station.signals[way.origin].automatic else ():  # LN-4
+            unwanted = see.lasted(approach_clear, seconds, f"route.{route}.withdrawn")
+            cancel = see.either(cancel, unwanted)
         path_clear = see.all_of(map(see.long_clear, self._movements.proved_clear(way)))
         waited = see.both(see.was(cancelled), self._long_at_danger(way.origin, "time_released"))
         return see.either(see.both(cancel, approach_clear, path_clear), waited)

@@ -7,6 +7,7 @@ helpers speak for it. A claim that fails so is tried again with the whole statio
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from acei.proof.circuit import Clause
 from acei.proof.parts import EVERYTHING, Parts, spread
 from acei.proof.trains.helpers.terms import Terms
 from acei.proof.trains.movement import Movement
@@ -51,7 +52,12 @@ class Focus:
             node: EVERYTHING if parts & bits["always"] else parts for node, parts in seen.items()
         }
         routes = sum(bit for part, bit in bits.items() if part.startswith("route."))
-        return Parts(spread(circuit, named, routes), shut=dict(shut))
+        of_wire = spread(circuit, named, routes, restarts=[self._terms.stage.restart])
+        private: dict[Clause, int] = {}
+        for place, clauses in self._terms.private.items():
+            own = bits[f"open {place}"]
+            private |= {c: private[c] | own if c in private else own for c in clauses}
+        return Parts(of_wire, shut=dict(shut), private=private)
 
     def _named(self) -> Iterator[tuple[int, str] | tuple[int, str, str]]:
         """A wire, the part that has its causes, and the one in which it is seen if that differs."""

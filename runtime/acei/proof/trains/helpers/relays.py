@@ -28,14 +28,16 @@ def guess_all(terms: Terms) -> None:
 
 
 def _route(terms: Terms, route: Route) -> None:
+    terms.about(f"route.{route.id}", Rank.RELAYS, private=True)
+    for copy in terms.copies:
+        for behind, ahead in pairwise(copy(hold(route, name)) for name in route.path.sections):
+            terms.guess([behind], ahead)
     terms.about(f"route.{route.id}", Rank.RELAYS)
     own = f"route.{route.id}"
     terms.guess((), -terms.relay(f"{own}.called_on"))
     for copy in terms.copies:
         holds = [copy(hold(route, section)) for section in route.path.sections]
         locked, entered = copy(f"{own}.locked"), copy(f"{own}.entered")
-        for behind, ahead in pairwise(holds):
-            terms.guess([behind], ahead)
         terms.guess([locked], *holds[-1:])
         for name in ("shown", "entered", "came", "quitted", "cancelled"):
             terms.guess([copy(f"{own}.{name}")], locked)
@@ -58,7 +60,7 @@ def _setting(terms: Terms, route: Route) -> None:
     own = f"route.{route.id}"
     given = see.either(see.accepted(f"route {route.id}"), terms.relay(f"{own}.auto_command"))
     holds = [terms.relay(hold(route, section)) for section in route.path.sections]
-    terms.guess([terms.relay(f"{own}.whole")], *holds[:1])
+    terms.guess([terms.relay(f"{own}.whole")], *holds)
     terms.guess([terms.relay(f"{own}.active")], *holds[-1:])
     terms.guess([-terms.relay(f"{own}.active")], *(-last for last in holds[-1:]))
     for section in route.path.sections:

@@ -51,15 +51,16 @@ class _Guesses:
         self._terms.about(place, Rank.APPROACHES)
         self._onward_signal()
         self._terms.about(place, Rank.MOVEMENTS)
-        self._order()
         self._track()
         for copy in self._terms.copies:
             self._locking(copy)
+        self._clocks()
+        self._terms.about(place, Rank.MOVEMENTS, private=True)
+        self._order()
         self._entry()
         self._calm_and_missed()
-        self._clocks()
         if self._train and len(self._sections) == 1:  # that rests on its exit zone
-            self._terms.about(place, Rank.LAST)
+            self._terms.about(place, Rank.LAST, private=True)
         for copy in self._terms.copies:
             self._no_passage_ahead(copy)
         self._guess([self._movement.waiting], -self._own("train_in"))
@@ -156,9 +157,8 @@ class _Guesses:
             if copy == self._terms.relay:
                 self._guess([self._own("may_clear")], -copy(f"{passage}.crossed"))
                 begun = copy(f"{passage}.begun")
-                self._guess(
-                    [begun], self._section(behind, "busy"), self._section(following, "busy")
-                )
+                busy = (self._section(section, "busy") for section in (behind, following))
+                self._guess([begun], *busy)
                 self._guess([ahead[number], begun], dip, -self._terms.trodden[following])
         reached = self._own("reached", copy)
         if self._train and len(movement.legs) > 1:

@@ -29,7 +29,9 @@ class Terms:
     def __init__(self, world: World) -> None:
         self.world, self.stage, self.see = world, world.stage, world.see
         self.guesses: dict[Rank, dict[str, list[Clause]]] = {r: defaultdict(list) for r in Rank}
+        self.private: dict[str, list[Clause]] = defaultdict(list)  # by place
         self._into: list[Clause] = []
+        self._private_to = ""
         routes = world.stage.interlocking.routes.values()
         self.exit_zones = ExitZones(self.stage.station, routes)
         self.routes_in: dict[str, list[Route]] = defaultdict(list)
@@ -52,9 +54,9 @@ class Terms:
         # The live relays, and the retained ones as a restart would find them.
         self.copies: tuple[Relays, Relays] = self.relay, self.stored
 
-    def about(self, place: str, rank: Rank) -> None:
-        """Where the guesses that follow are to be proved."""
-        self._into = self.guesses[rank][place]
+    def about(self, place: str, rank: Rank, *, private: bool = False) -> None:
+        """Where the guesses that follow are to be proved. No other place needs `private` ones."""
+        self._into, self._private_to = self.guesses[rank][place], place if private else ""
 
     def guess(self, given: Iterable[int], *then: int) -> None:
         """Where all that is `given` holds, so does each of `then`.
@@ -63,7 +65,10 @@ class Terms:
         """
         premise = tuple(-wire for wire in given if wire != TRUE)
         if TRUE not in premise:
-            self._into += ((*premise, wire) for wire in then if wire != TRUE)
+            clauses = [(*premise, wire) for wire in then if wire != TRUE]
+            self._into += clauses
+            if self._private_to:
+                self.private[self._private_to] += clauses
 
     def relay(self, name: str) -> int:
         return self.see.logic.wires.get(name, FALSE)
