@@ -145,8 +145,8 @@ ASSUMPTIONS = (
     "movement. So does a shunt move in its berth. No wagon runs away.",
     "A movement that has been told to stay, or whose rear part is given a route back, is at a "
     "stand and gives up its own route.",
-    "The block sends a train only while `may_arrive` is on and the track up to the home signal is "
-    "empty. What happens out on the line is the block's affair.",
+    "The block sends a train only while `may_arrive` is on, and that train shows at once on the "
+    "station's track. What happens out on the line is the block's affair.",
     "Sections have one fault at a time: a loss of shunt for under 2 s, a dip for under 1 s, a "
     "failure for any time, or a missed vehicle within the safety limits. The block does not fail "
     "together with the only section of a departure route.",

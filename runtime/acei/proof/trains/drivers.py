@@ -42,9 +42,8 @@ class Drivers:
         for overrun, trains in timetable.overruns.items():
             self._overrun(overrun, trains)
         for arrival in timetable.arrivals:
-            empty = -stage.any_of(was_occupied[section] for section in arrival.sections)
             invited = stage.output(f"line.{arrival.origin}.may_arrive")
-            arrival.given = stage.both(invited, empty, self._goes(arrival))
+            arrival.given = stage.both(invited, self._goes(arrival))
             arrival.starts, arrival.fast = arrival.given, TRUE
         for movement in self._moving:
             self._move(movement)

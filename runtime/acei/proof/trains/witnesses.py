@@ -1,7 +1,9 @@
-"""Which of the logic's timers to use as clocks for each bound of the railway.
+"""What the model reads of the logic, besides its outputs.
 
-`Stage.outlasts` checks a timer's delay and when it started, so a wrong name here can lose a proof
-but never make one.
+Most are timers, which serve as clocks for the bounds of the railway. `Stage.outlasts` checks a
+timer's delay and when it started, so a wrong name there can lose a proof but never make one. The
+rest is taken on trust: `of_cancelling` and `of_setting` are orders that a driver is told of, and
+`of_coming` and `of_recovery` say when the next fault may begin.
 """
 
 from acei.interlocking.definition import Interlocking, accepted

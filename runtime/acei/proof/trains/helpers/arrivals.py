@@ -18,6 +18,8 @@ def _arrival(terms: Terms, arrival: Movement) -> None:
         terms.guess([arrival.due[-1]], -copy(f"{line}.outward"))
     for leg, ahead, due in zip(arrival.legs, arrival.ahead, arrival.due, strict=True):
         terms.guess([ahead], due, -terms.world.vehicles.occupied[leg.section])
+        terms.guess([invited], -terms.world.vehicles.occupied[leg.section], -due)
+        terms.guess([due, -ahead], terms.world.vehicles.occupied[leg.section])
         for other, number in terms.world.timetable.through[leg.section]:
             if other.under_route and other.legs[number].behind == leg.behind:
                 terms.guess([other.due[number], other.at[number]], -due)
