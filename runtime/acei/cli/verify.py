@@ -39,13 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--aiger",
         type=Path,
         metavar="FILE",
-        help="also write the logic and properties as AIGER: binary, or text for a FILE.aag",
+        help="also write the logic and its rules as AIGER: binary, or text for a FILE.aag",
     )
     parser.add_argument(
         "--certificate",
         type=Path,
         metavar="FILE",
-        help="if all is proved, write the same with the invariant, for another tool to confirm",
+        help="if all is proved, write that with its invariant, for another tool to confirm",
     )
     parser.add_argument(
         "--timeout",
