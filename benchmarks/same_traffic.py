@@ -67,7 +67,7 @@ async def play(interlocking: Interlocking, copies: int, steps: list[Step]) -> Co
             at_rest = {tag: (value, True) for tag, value in Plant(interlocking).inputs.items()}
             for clock_ms in (0, 50, *[steps[0].clock_ms] * 3):
                 core.scan(clock_ms, Latched(at_rest))
-                await _let_the_disk_catch_up(core)
+                await _let_the_disk_catch_up(core, clock_ms)
             for step in steps:
                 for text in everywhere(step.command) if step.command else ():
                     await _give(core, text, step.clock_ms)
@@ -78,7 +78,7 @@ async def play(interlocking: Interlocking, copies: int, steps: list[Step]) -> Co
                 if inputs:
                     cpu_ms.append((time.thread_time() - began_s) * 1000)
                     changes += len(core.engine.values.items() - before.items())
-                await _let_the_disk_catch_up(core)
+                await _let_the_disk_catch_up(core, step.clock_ms)
     gc.unfreeze()
     return Costs(cpu_ms, changes)
 
@@ -90,6 +90,8 @@ async def _give(core: Core, text: str, clock_ms: int) -> None:
     await answer
 
 
-async def _let_the_disk_catch_up(core: Core) -> None:
-    if not core.retained.all_secured:
+async def _let_the_disk_catch_up(core: Core, clock_ms: int) -> None:
+    """What waits for the disk must then happen, as it did before the next recorded step."""
+    while not core.retained.all_secured:
         await core.retained.on_disk(core.retained.ticket, _DISK_WAIT_S)
+        core.scan(clock_ms, Latched({}))
