@@ -48,6 +48,8 @@ class Guesses:
             yield place, (-movements.cleared(way), clear)
             yield place, (-movements.called_on(way), relay(f"route.{route.id}.calling"))
             yield place, (-relay(f"route.{route.id}.calling"), calling)
+        for way in (way for way in movements.ways if way not in movements.rows):
+            yield f"signal.{way.origin}", (-movements.cleared(way),)
         keys = {key: relay(f"keyboard.key{n}") for n, key in enumerate(see.logic.program.keys, 1)}
         for route in see.interlocking.routes.values():
             clauses = self._setting(route, keys[f"route {route.id}"])

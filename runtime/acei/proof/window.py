@@ -109,7 +109,7 @@ class Window(Solver):
         for clause in clauses:
             if not private.get(clause, EVERYTHING) & focus:
                 continue
-            for wire in clause:
+            for wire in clause[1:]:  # the first is in use already
                 if not of_wire[wire] & focus:
                     break
             else:
