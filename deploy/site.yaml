@@ -27,6 +27,8 @@ metrics:
   host: 127.0.0.1
   port: 9464
 
+# For a hot standby, add the standby.yaml that deploy/etcd/members.sh makes for this node.
+
 # Alarms to the neighbouring station, through a broker set up with deploy/mosquitto.
 # mqtt:
 #   host: broker.example.net
@@ -35,5 +37,3 @@ metrics:
 #   username: STATION
 #   password_file: broker-password
 #   neighbours: [CONSOLE]
-
-# For a hot standby, add the standby.yaml that deploy/etcd/members.sh makes for this node.

@@ -73,7 +73,9 @@ def test_the_same_station_gives_the_same_bytes_anywhere(proved, tmp_path):
 def test_the_proof_is_stored_and_holds_for_that_logic_only(proved):
     built = open_station(proved)
     assert built.proved and built.proof.assumptions
-    assert all(each.claims and each.statement for each in built.proof.properties)
+    assert all(each.statement for each in built.proof.properties)
+    # An accident is listed even where the station has no place for it, as this has no crossing.
+    assert [each.id for each in built.proof.properties if not each.claims] == ["no-open-crossing"]
     assert not replace(built, program=replace(built.program, timers=())).proved
     assert not open_station(proved.with_suffix(".yaml")).proved
 

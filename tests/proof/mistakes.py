@@ -145,7 +145,7 @@ MISTAKES = {
         "was(beyond.overrun)",
     ),
     "a train is invited against a departure": Mistake(
-        "scalo", "principles.lines", "line.entry_clear, ~claimed, ", "line.entry_clear, "
+        "scalo", "principles.lines", "all_of(empty, ~claimed, ", "all_of(empty, "
     ),
     "a signal clears before its state is stored": Mistake(
         "semplice", "principles.failing_safe", " & plan.station.state_secured", ""

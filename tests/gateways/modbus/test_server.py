@@ -263,7 +263,7 @@ async def test_the_mailbox_takes_no_sealed_key(hub):
 async def test_a_refusal_brings_its_reasons(hub):
     async with serving(hub, mailbox={"masters": ["127.0.0.1"]}) as master:
         result, reasons = await master.command("route S1-S33")
-        assert result == REFUSED and "did you mean S1-S3?" in reasons
+        assert result == REFUSED and "the routes from S1 are S1-S3, " in reasons
         assert (await master.command("é" * 50))[0] == REFUSED
         hub.stall()
         assert await master.command("stop all") == (REFUSED, "the scan is not running")

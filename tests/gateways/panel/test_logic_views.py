@@ -23,7 +23,7 @@ async def test_a_circuit_is_live_and_its_contacts_lead_to_their_own(browser, tmp
         await expect(me.at(".coil")).to_have_attribute("data-up", "true")
         await contact.click()
         await expect(me.at("#trail")).to_have_text("signal.S1.proceed → route.S1-S3.clear")
-        await me.at('a.contact[data-key="route.S1-S3.may_clear"]').press("Enter")
+        await me.at('a.contact[data-key="route.S1-S3.may_clear"]').first.press("Enter")
         await expect(me.at(".coil")).to_contain_text("route.S1-S3.may_clear")
         await me.at("#trail button").first.click()
         await expect(me.at("#trail")).to_have_text("signal.S1.proceed")

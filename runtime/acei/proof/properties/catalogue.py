@@ -145,7 +145,7 @@ ASSUMPTIONS = (
     "movement. So does a shunt move in its berth. No wagon runs away.",
     "A movement that has been told to stay, or whose rear part is given a route back, is at a "
     "stand and gives up its own route.",
-    "The block sends a train only while `may_arrive` is on, and that train shows at once on the "
+    "The block sends a train only while `may_arrive` is on, and shows it until it shows on the "
     "station's track. What happens out on the line is the block's affair.",
     "Sections have one fault at a time: a loss of shunt for under 2 s, a dip for under 1 s, a "
     "failure for any time, or a missed vehicle within the safety limits. The block does not fail "

@@ -87,15 +87,17 @@ class Detection:
         stage.reports[tag] = stage.both(stage.either(-occupied, lost, missed), -failed, -dip)
 
     def _add_block(self, line: str) -> None:
-        """It reports what it likes, but for one pair of faults that looks just like a departure.
+        """It shows a train that it has let in, and otherwise reports what it likes.
 
-        That is its failing with the only section of a route, in front of that route's train.
+        But it does not fail with the only section of a route, which looks just like a departure.
         """
         stage, tag, was_clear = self._stage, f"line.{line}.block_clear", self._stage.circuit.free()
         leaving = stage.any_of(m.given for m in self._timetable.straight_out_to(line))
         troubled = stage.either(self.faulty, -self.may_begin)
         kept = stage.both(was_clear, troubled, leaving)
-        stage.reports[tag] = stage.either(stage.choice(tag), kept)
+        arrivals = (m for m in self._timetable.arrivals if m.origin == line)
+        coming = stage.any_of(stage.both(m.given, -m.starts) for m in arrivals)
+        stage.reports[tag] = stage.both(stage.either(stage.choice(tag), kept), -coming)
         stage.circuit.feed(was_clear, stage.reports[tag])
 
     def _loss_of_shunt(self, section: str) -> int:

@@ -43,8 +43,9 @@ class Drivers:
             self._overrun(overrun, trains)
         for arrival in timetable.arrivals:
             invited = stage.output(f"line.{arrival.origin}.may_arrive")
-            arrival.given = stage.both(invited, self._goes(arrival))
-            arrival.starts, arrival.fast = arrival.given, TRUE
+            in_the_block = stage.either(invited, arrival.was_waiting)
+            arrival.given = stage.both(in_the_block, stage.choice(f"{arrival.name}.heeds"))
+            arrival.starts, arrival.fast = stage.both(arrival.given, self._goes(arrival)), TRUE
         for movement in self._moving:
             self._move(movement)
 
@@ -75,7 +76,7 @@ class Drivers:
             elif movement.kind == "shunt" and not self._only_plain_track(movement):
                 movement.settle(stage, at_signal[movement.origin])
             else:
-                movement.settle(stage, FALSE)
+                movement.settle(stage, TRUE if movement.kind == "arrival" else FALSE)
 
     def laid(self, legs: tuple[Leg, ...], *, before: bool = True) -> int:
         """The facing points lead this way. One that lies neither way counts as normal."""

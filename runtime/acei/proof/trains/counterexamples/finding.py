@@ -127,6 +127,7 @@ def _playable(world: World, cast: Collection[Route]) -> Iterator[int]:
     yield see.either(-any_key, see.both(known, -stage.restart))
     for section, comes in vehicles.turns_up.items():
         yield -see.both(comes, vehicles.was_occupied[section])
+    yield from (-arrival.waiting for arrival in world.timetable.arrivals)
     for name in stage.station.crossings:
         keep_open = stage.output(f"crossing.{name}.keep_open")
         yield -see.both(stage.choice(f"crossing.{name}.is_down"), keep_open)

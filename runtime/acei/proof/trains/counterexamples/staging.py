@@ -61,8 +61,8 @@ class _Take:
                 self._do("scan")
         self._wait(_SOON_S if self._pushed else _PATIENCE_S, lambda: False)
         if self._last_moved and not self.bench.accidents:
-            section = self._vehicle(self._last_moved).sections[-1]
-            self._push(self._last_moved, lambda vehicle: section not in vehicle.sections)
+            sections = set(self._vehicle(self._last_moved).sections[-1:])
+            self._push(self._last_moved, lambda vehicle: sections.isdisjoint(vehicle.sections))
 
     def _play(self, event: Event) -> None:
         kind, what, who, movement = event
@@ -97,6 +97,8 @@ class _Take:
 
     def _set_out(self, event: Event) -> None:
         vehicle, signal = self._vehicle(event.who), event.what
+        if not vehicle.body:
+            raise StepError(f"{event.who} has come in")
         wanted = "shunt" if event.movement == "shunt" else "train"
         if event.kind != "overruns":
             if vehicle.kind != wanted:
@@ -122,10 +124,9 @@ class _Take:
     def _push(self, name: str, done: Callable[[Vehicle], bool]) -> None:
         vehicle = self._vehicle(name)
         for _ in range(_MOST_PUSHES):
-            if not done(vehicle) and not self.bench.accidents:
-                self._do(
-                    f"push {name} {math.floor(min(vehicle.head_room_m, vehicle.tail_room_m)) + 1}"
-                )
+            if vehicle.body and not done(vehicle) and not self.bench.accidents:
+                room_m = min(vehicle.head_room_m, vehicle.tail_room_m)
+                self._do(f"push {name} {math.floor(room_m) + 1}")
 
     def _wait_for_timer(self, timer: str) -> None:
         machine = self.bench.engine.machine

@@ -14,8 +14,11 @@ def _arrival(terms: Terms, arrival: Movement) -> None:
     terms.about(line, Rank.MOVEMENTS)
     invited = terms.see.tag(f"{line}.may_arrive")
     for copy in terms.copies:
-        terms.guess([invited], -copy(f"{line}.outward"))
-        terms.guess([arrival.due[-1]], -copy(f"{line}.outward"))
+        for premise in (invited, arrival.due[-1]):
+            terms.guess([premise], -copy(f"{line}.outward"), -copy(f"{line}.departed"))
+    terms.guess(
+        [arrival.waiting], -terms.see.tag(f"{line}.block_clear"), *(-at for at in arrival.at)
+    )
     for leg, ahead, due in zip(arrival.legs, arrival.ahead, arrival.due, strict=True):
         terms.guess([ahead], due, -terms.world.vehicles.occupied[leg.section])
         terms.guess([invited], -terms.world.vehicles.occupied[leg.section], -due)
