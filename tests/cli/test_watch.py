@@ -83,7 +83,7 @@ async def test_in_a_pipe_it_prints_events_and_takes_typed_commands(station):
         )
         assert await answer_to(b"inhibit piana on\r\n") == "inibizione inserisci: accettato\n"
         assert await answer_to(b"ack all\n") == "riconosci tutti: accettato\n"
-        assert "rifiutato: use: ack all" in await answer_to(b"route S1-S3\n")
+        assert "rifiutato: usare: riconosci tutti" in await answer_to(b"route S1-S3\n")
         assert (await child.stdout.readline()).endswith(b"alimentazione (da neighbour)\n")
     finally:
         child.terminate()
