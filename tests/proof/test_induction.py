@@ -3,9 +3,9 @@ import random
 
 import pytest
 
-from acei.proof.batching import Group
 from acei.proof.circuit import Circuit
 from acei.proof.induction import prove
+from acei.proof.packing import Group
 from acei.proof.parts import Parts
 from acei.proof.translation import translate
 from tests.proof.programs import every_scan, random_program
@@ -24,11 +24,14 @@ def test_nothing_false_is_proved_whatever_is_guessed():
         chance = random.Random(seed)
         nodes = range(len(logic.circuit))
         parts = Parts(
-            [chance.choice([1, 2, 3]) for _ in (*nodes, *nodes)],
-            dict.fromkeys(nodes[::5], 1),
-            dict.fromkeys(nodes[::7], 2),
+            [chance.choice([2, 4, 6]) for _ in (*nodes, *nodes)],
+            tuple([chance.choice([0, 1, 1, 1, 2, 8]) for _ in nodes] for _ in range(2)),
+            second_look=8,
         )
-        ranks = [[Group(group, chance.choice([1, 2]))] for group in groups]
+        ranks = [
+            [Group(group, chance.choice([2, 4]), audience=chance.choice([1, 2, 8]))]
+            for group in groups
+        ]
         for division in (parts, None):
             held = set(clauses) - set(prove(logic.circuit, ranks, division))
             assert held <= true, seed

@@ -22,6 +22,8 @@ from acei.station.walks import section_of
 
 Guess = tuple[str, Clause]
 
+_OF_PROMISES = "promise.", "waiting."
+
 
 class Guesses:
     def __init__(
@@ -61,7 +63,7 @@ class Guesses:
 
     def memories(self) -> Iterator[Guess]:
         """What the relays of a section, lever, signal or regime keep from scan to scan."""
-        yield from (guess for guess in self._timers() if not guess[0].startswith("promise."))
+        yield from (guess for guess in self._timers() if not guess[0].startswith(_OF_PROMISES))
         yield from self._levers()
         yield from self._regimes()
         yield from self._sections()
@@ -71,10 +73,10 @@ class Guesses:
 
     def promises(self) -> Iterator[Guess]:
         """A route's relays hold at least what the observer counts as owed."""
-        yield from (guess for guess in self._timers() if guess[0].startswith("promise."))
+        yield from (guess for guess in self._timers() if guess[0].startswith(_OF_PROMISES))
         for route, way in self._routes:
             clauses = self._route(route, self._release.promises[way])
-            yield from ((f"promise.{route.origin}", clause) for clause in clauses)
+            yield from ((f"promise.{route.id}", clause) for clause in clauses)
             commanded, whole = (
                 self._relay(f"route.{route.id}.{r}") for r in ("commanded", "whole")
             )
@@ -119,8 +121,7 @@ class Guesses:
             kind, name, *_ = timer.split(".")
             place = f"timers.{name}" if kind in ("section", "lever") else "timers"
             if kind in ("signal", "route"):
-                origin = name if kind == "signal" else self._see.interlocking.routes[name].origin
-                place = f"promise.{origin}"
+                place = f"{'waiting' if kind == 'signal' else 'promise'}.{name}"
             yield place, (-self._relay(f"{timer}.running"), stopwatch.timing)
             yield place, (-self._relay(timer), stopwatch.expired)
             if timer.endswith(".settled"):
@@ -205,7 +206,7 @@ class Guesses:
             for origin in sorted({r.origin for r in routes if r.path.sections[0] == section}):
                 own = [hold for r, hold in zip(routes, holds, strict=True) if r.origin == origin]
                 alone = -see.circuit.several(own)
-                yield from ((f"section.{section}", (-hold, alone)) for hold in own)
+                yield from ((f"first.{origin}", (-hold, alone)) for hold in own)
         for name, busy in self._release.busy.items():
             yield f"timers.{name}", (-self._relay(f"section.{name}.busy"), busy)
             firm = f"section.{name}.firm"

@@ -43,7 +43,9 @@ def rule_problem(interlocking: Interlocking) -> Problem:
     places = Places(see, movements)
     guesses = Guesses(see, places, movements, release, starting)
     ranks = [
-        groups(((place, shortened(clause)) for place, clause in rank), places.focus)
+        groups(
+            ((place, shortened(clause)) for place, clause in rank), places.focus, places.audience
+        )
         for rank in (
             guesses.meanings(),
             guesses.memories(),
@@ -56,6 +58,8 @@ def rule_problem(interlocking: Interlocking) -> Problem:
 
 
 def _place(claim: Claim) -> str:
+    if claim.property in ("one-movement", "one-signal"):
+        return claim.elements[0].replace("section.", "movements.", 1)
     if claim.property == "aspect":
         return claim.elements[0].replace("signal.", "aspect.", 1)
     if claim.property == "authority" and claim.elements[0].startswith("signal."):

@@ -6,22 +6,34 @@ of them is unknown, so if it reads a route, that is wanted only with the route.
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from acei.proof.circuit import TRUE, Circuit, Clause
+from acei.proof.circuit import TRUE, Circuit
 
 EVERYTHING = -1
+ALWAYS = 1  # the part that is in every focus
 
 
 @dataclass(frozen=True)
 class Parts:
     of_wire: Sequence[int]  # a wire is written where one of its parts is in focus
-    # Gates whose causes are left out: in the earlier scan, and unless this part is in focus.
-    opaque: Mapping[int, int] = field(default_factory=dict)
-    # Gates whose causes are left out in both scans, unless one of these parts is in focus.
-    shut: Mapping[int, int] = field(default_factory=dict)
-    # Helpers that are used only where one of these parts is in focus.
-    private: Mapping[Clause, int] = field(default_factory=dict)
+    # In the earlier and the later scan, by node: a gate's causes are written likewise.
+    of_causes: tuple[Sequence[int], Sequence[int]]
+    second_look: int = 0  # the parts that are added for what fails without them
+
+    @classmethod
+    def one(cls, circuit: Circuit) -> "Parts":
+        everywhere = [ALWAYS] * (2 * len(circuit))
+        return cls(everywhere, (everywhere, everywhere))
+
+
+def by_node(circuit: Circuit, parts: Mapping[int, int]) -> list[int]:
+    """A node that is not named is always in focus."""
+    listed = [ALWAYS] * len(circuit)
+    shared: dict[int, int] = {}  # to save memory
+    for node, its_parts in parts.items():
+        listed[node] = shared.setdefault(its_parts, its_parts)
+    return listed
 
 
 def spread(
@@ -48,4 +60,4 @@ def spread(
             if_false = of_routes or local or EVERYTHING
             parts[node] = shared.setdefault(if_true, if_true) or EVERYTHING
             parts[-node] = shared.setdefault(if_false, if_false)
-    return parts
+    return [ALWAYS if each == EVERYTHING else each for each in parts]  # which is quicker to test

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from acei.proof.batching import Group
 from acei.proof.circuit import FALSE, TRUE, Clause
 from acei.proof.observer import Claim, Observer
-from acei.proof.parts import Parts
+from acei.proof.packing import Group
+from acei.proof.parts import ALWAYS, Parts
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,17 @@ class Problem:
         return {clause for rank in self.ranks[:-1] for group in rank for clause in group.clauses}
 
 
-def groups(clauses: Iterable[tuple[str, Clause]], focus: Callable[[str], int]) -> list[Group]:
+def groups(
+    clauses: Iterable[tuple[str, Clause]],
+    focus: Callable[[str], int],
+    audience: Callable[[str], int] = lambda place: ALWAYS,
+) -> list[Group]:
     """By the place that comes with each clause."""
     by_place = defaultdict(list)
     for place, clause in clauses:
         if TRUE not in clause:
             by_place[place].append(clause)
-    return [Group(group, focus(place), place) for place, group in by_place.items()]
+    return [Group(own, focus(place), place, audience(place)) for place, own in by_place.items()]
 
 
 def shortened(clause: Clause) -> Clause:

@@ -1,10 +1,10 @@
-"""CaDiCaL, and a circuit's gates as its clauses."""
+"""The SAT solvers, and a circuit's gates as clauses."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
-from pysat.solvers import Cadical195, pysolvers
+from pysat.solvers import Cadical195, Minisat22, pysolvers
 
 from acei.proof.circuit import TRUE, Circuit
 
@@ -14,52 +14,35 @@ MOST_CONFLICTS = 200_000
 _CONFLICTS_AT_A_GO = 2_000
 
 
-class Solver:
+class _Solver:
     """Variable 1 is true."""
 
-    def __init__(self, options: dict[str, int] | None = None) -> None:
-        self._cadical = Cadical195()
-        self._cadical.configure(options or {})
+    def __init__(self, solver: Any, add: Callable[[Sequence[int]], object]) -> None:
+        """The binding's own method for `add` would double the cost of the commonest call."""
+        self._solver, self.add = solver, add
         self._model: list[int] = []
-        # The binding's own method would double the cost of the commonest call.
-        self.add = partial(pysolvers.cadical195_add_cl, self._cadical.cadical)
-        self.add((TRUE,))
+        add((TRUE,))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._cadical.delete()
-
-    def add_gate(self, gate: int, operands: Sequence[int]) -> None:
-        add = self.add
-        for operand in operands:
-            add((-gate, operand))
-        add([gate, *[-operand for operand in operands]])
+        self._solver.delete()
 
     def solve(self, assumed: Sequence[int], conflicts: int = MOST_CONFLICTS) -> bool | None:
         """Whether the clauses can be met, or None if that takes too much effort."""
         answer: bool | None = None
         while answer is None and conflicts > 0:
-            self._cadical.conf_budget(min(conflicts, _CONFLICTS_AT_A_GO))
+            self._solver.conf_budget(min(conflicts, _CONFLICTS_AT_A_GO))
             conflicts -= _CONFLICTS_AT_A_GO
             try:
-                answer = self._cadical.solve_limited(assumed)
+                answer = self._solver.solve_limited(assumed)
             except pysolvers.error:
                 # The binding catches Ctrl-C, and raises its only error in its place.
                 raise KeyboardInterrupt from None
         if answer:
-            self._model = self._cadical.get_model()
+            self._model = self._solver.get_model() or []
         return answer
-
-    @property
-    def effort(self) -> int:
-        """A measure of the work done so far, which is the same on every machine."""
-        return int(self._cadical.accum_stats()["propagations"])
-
-    def core(self) -> set[int]:
-        """The assumptions that the last refusal rests on."""
-        return set(self._cadical.get_core() or ())
 
     def value(self, literal: int) -> bool:
         """In the last solution. A variable that no clause mentions is false."""
@@ -67,13 +50,37 @@ class Solver:
         return (index < len(self._model) and self._model[index] > 0) == (literal > 0)
 
 
-class CircuitSolver(Solver):
-    """Its variables are the nodes of a circuit, whose gates are loaded as they are needed."""
+class MiniSat(_Solver):
+    """It is the quicker for many questions that take a few conflicts each."""
+
+    def __init__(self) -> None:
+        solver = Minisat22()
+        super().__init__(solver, partial(pysolvers.minisat22_add_cl, solver.minisat))
+
+
+class CircuitSolver(_Solver):
+    """CaDiCaL. Its variables are the nodes of a circuit, whose gates are loaded as needed."""
 
     def __init__(self, circuit: Circuit) -> None:
-        super().__init__()
+        solver = Cadical195()
+        super().__init__(solver, partial(pysolvers.cadical195_add_cl, solver.cadical))
         self.circuit = circuit
         self._loaded: set[int] = set()
+
+    @property
+    def effort(self) -> int:
+        """A measure of the work done so far, which is the same on every machine."""
+        return int(self._solver.accum_stats()["propagations"])
+
+    def core(self) -> set[int]:
+        """The assumptions that the last refusal rests on."""
+        return set(self._solver.get_core() or ())
+
+    def add_gate(self, gate: int, operands: Sequence[int]) -> None:
+        add = self.add
+        for operand in operands:
+            add((-gate, operand))
+        add([gate, *[-operand for operand in operands]])
 
     def load(self, wires: Iterable[int]) -> None:
         pending = list(wires)

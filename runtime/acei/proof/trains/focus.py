@@ -4,19 +4,23 @@ Each element is a part. It may be *open*, with its causes written out, or only *
 helpers speak for it. A claim that fails so is tried again with the whole station.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
-from acei.proof.circuit import Clause
-from acei.proof.parts import EVERYTHING, Parts, spread
-from acei.proof.trains.helpers.terms import Terms
+from acei.proof.part_names import Bits, element_of, holders, route_parts
+from acei.proof.parts import EVERYTHING, Parts, by_node, spread
+from acei.proof.trains.helpers.terms import Audience, Terms, hold
 from acei.proof.trains.movement import Movement
-from acei.station.routes import Route
 
 _ELEMENTS = ("route", "signal", "section", "lever", "exit", "line", "crossing")
-# Two commands never come in one scan, and these show it wherever the routes are.
-_TURNS = ("auto_command", "turn_left")
 _OPEN = "wherever seen"  # a part that is open everywhere
+# Relays whose causes in the earlier scan are large, and are written only at a second look.
+_SELDOM_TRACED = re.compile(
+    r"(accepted|keyboard|passage|point|derailer)\..*|lever\..*(?<!moving)(?<!proved)"
+    r"|route\..*\.(holds\d+|may_lock|entered|reached|\w*empty|guarded|path_clear|called_on|locked)"
+    r"|section\..*\.(used|taken|expected|stood_in|train_stopped)|signal\..*\.passed"
+)
 
 
 class Focus:
@@ -25,39 +29,56 @@ class Focus:
         self._station, self._ground = terms.stage.station, terms.stage.ground
         self._timetable, self._rows = terms.world.timetable, terms.stage.witnesses.rows
         self._movements = {route.id: movement for movement, route in self._rows.items()}
-        self._bits: dict[str, int] = defaultdict(lambda: 1 << len(self._bits))
+        self._bits = Bits()
 
     def of(self, place: str) -> int:
         kind, _, name = place.partition(".")
         if kind == "fouling":  # few stations have any
             return EVERYTHING
         opened, seen = getattr(self, f"_at_{kind}")(name)
-        focus = self._bits["always"] | self._bits[f"open {_OPEN}"]
-        for part in opened:
-            focus |= self._bits[part] | self._bits[f"open {part}"]
-        for part in seen:
-            focus |= self._bits[part]
-        return focus
+        causes = (f"open {part}" for part in (*opened, _OPEN))
+        alone = kind == "route" and not any(part.startswith("route.") for part in seen)
+        return self._bits.of(("always" if alone else "rivals", *opened, *seen, *causes))
+
+    def audience(self, place: str, audience: Audience) -> int:
+        return self._bits[{"all": "always", "own": f"open {place}", "rivals": "rivals"}[audience]]
 
     def parts(self) -> Parts:
         """Call this last, when the circuit is complete."""
-        circuit, bits = self._terms.stage.circuit, self._bits
+        stage, bits, wires = self._terms.stage, self._bits, self._terms.see.logic.wires
         seen: dict[int, int] = defaultdict(int)
-        shut: dict[int, int] = defaultdict(int)
+        later: dict[int, int] = defaultdict(int)
         for wire, opener, *seen_in in self._named():
-            for part in seen_in or [opener]:
-                seen[abs(wire)] |= bits[part]
-            shut[abs(wire)] |= bits[opener if opener == "always" else f"open {opener}"]
-        named = {
-            node: EVERYTHING if parts & bits["always"] else parts for node, parts in seen.items()
+            seen[abs(wire)] |= bits[seen_in[0] if seen_in else opener]
+            later[abs(wire)] |= bits[opener if opener == "always" else f"open {opener}"]
+        self._show_to_sections(seen)
+        seen |= {node: EVERYTHING for node, parts in seen.items() if parts & bits["always"]}
+        routes = bits.of([part for part in bits if part.startswith(("route.", "holders."))])
+        history = {abs(wires[n]): bits["history"] for n in filter(_SELDOM_TRACED.fullmatch, wires)}
+        return Parts(
+            spread(stage.circuit, seen, routes, restarts=[stage.restart]),
+            (by_node(stage.circuit, later | history), by_node(stage.circuit, later)),
+            second_look=bits.of(("history", "rivals")),
+        )
+
+    def _show_to_sections(self, seen: dict[int, int]) -> None:
+        """A route is seen among the holders of each section, but for its other legs."""
+        bits, routes = self._bits, self._terms.stage.interlocking.routes.values()
+        section_of = {
+            abs(copy(hold(route, section))): section
+            for route in routes
+            for section in route.path.sections
+            for copy in self._terms.copies
         }
-        routes = sum(bit for part, bit in bits.items() if part.startswith("route."))
-        of_wire = spread(circuit, named, routes, restarts=[self._terms.stage.restart])
-        private: dict[Clause, int] = {}
-        for place, clauses in self._terms.private.items():
-            own = bits[f"open {place}"]
-            private |= {c: private[c] | own if c in private else own for c in clauses}
-        return Parts(of_wire, shut=dict(shut), private=private)
+        for movement in self._rows:
+            for wires in (movement.enters, movement.at, movement.due[:-1]):
+                section_of |= zip(map(abs, wires), movement.sections, strict=False)
+        over = {bits[f"route.{r.id}"]: bits.of(holders(r.path.sections)) for r in routes}
+        shared: dict[int, int] = {}  # to save memory
+        for node, parts in seen.items():
+            if parts in over:
+                parts |= bits.of(holders([section_of[node]])) if node in section_of else over[parts]
+                seen[node] = shared.setdefault(parts, parts)
 
     def _named(self) -> Iterator[tuple[int, str] | tuple[int, str, str]]:
         """A wire, the part that has its causes, and the one in which it is seen if that differs."""
@@ -66,6 +87,8 @@ class Focus:
             part = self._part_of(name)
             if name.startswith("accepted.route "):
                 yield wire, f"setting {part}", part
+            elif part.startswith("lever.") and name.endswith(".locked"):
+                yield wire, _OPEN, part
             else:
                 yield wire, part
         for name, wire in stage.stored.items():
@@ -100,15 +123,12 @@ class Focus:
             yield wire, f"crossing.{name}"
 
     def _part_of(self, relay: str) -> str:
-        kind, name, *_ = f"{relay}.".split(".")
-        verb, _, target = name.partition(" ")
-        if kind == "accepted" and verb in ("route", "cancel"):
-            return f"route.{target}"
+        kind, name = element_of(relay)
         if kind in ("point", "derailer"):
             return self._lever(name)
         if kind == "passage":
             return f"section.{name}"
-        return f"{kind}.{name}" if kind in _ELEMENTS and not relay.endswith(_TURNS) else "always"
+        return f"{kind}.{name}" if kind in _ELEMENTS else "always"
 
     def _part_of_movement(self, movement: Movement) -> str:
         if movement in self._rows:
@@ -120,7 +140,7 @@ class Focus:
         return f"lever.{self._station.levers[device].name}"
 
     def _at_lever(self, name: str) -> tuple[list[str], list[str]]:
-        return [f"lever.{name}"], []
+        return [f"lever.{name}", "history"], []
 
     def _at_signal(self, signal: str) -> tuple[list[str], list[str]]:
         terms = self._terms
@@ -129,7 +149,7 @@ class Focus:
         signals = [f"signal.{name}" for name in (signal, *in_rear, *distants)]
         routes = [route for name in (signal, *in_rear) for route in terms.routes_from[name]]
         levers = {self._lever(name) for route in routes for name, _ in route.path.settings}
-        return [f"aspects.{signal}", *signals], [*_named(routes), *levers]
+        return [f"aspects.{signal}", *signals], [*route_parts(routes), *levers]
 
     def _at_route(self, name: str) -> tuple[list[str], list[str]]:
         terms, route = self._terms, self._terms.stage.interlocking.routes[name]
@@ -137,10 +157,12 @@ class Focus:
         sections = [*path, *self._ground.in_sight_of(route.origin)]
         sections += route.exit.sections[:1] if len(path) == 1 else ()
         opened = [f"route.{name}", f"setting route.{name}", f"signal.{route.origin}"]
-        opened += (f"signal.{end}", f"exit.{end}", *self._track(sections, equipment=path))
+        opened += (f"signal.{end}", f"exit.{end}", *self._track(sections, equipment=()))
+        opened += (f"crossing.{name}" for s in path for name in self._ground.crossings.get(s, ()))
         opened += self._lines(sections)
         opened += [f"line.{end}"] if len(path) == 1 else []
         seen = [f"exit.{zone.destination}" for s in sections for zone in terms.zones_in[s]]
+        seen += (self._lever(device) for s in path for device in self._ground.devices.get(s, ()))
         for overrun in (
             self._timetable.exit_zones[self._movements[name]] if name in self._movements else ()
         ):
@@ -149,14 +171,16 @@ class Focus:
             for signal in self._ground.signals_at[section, behind]:
                 if self._ground.plain_from(path) <= path.index(section):
                     opened.append(f"signal.{signal}")
-                    seen += _named(terms.routes_from[signal])
+                    seen += route_parts(terms.routes_from[signal])
         return opened, seen
+
+    def _at_holders(self, section: str) -> tuple[list[str], list[str]]:
+        return [f"section.{section}"], [*holders([section])]
 
     def _at_section(self, section: str) -> tuple[list[str], list[str]]:
         terms = self._terms
         zones = terms.zones_in[section]
-        seen = [*_named(terms.routes_in[section]), *(f"exit.{z.destination}" for z in zones)]
-        seen += (self._part_of_movement(m) for m, _ in self._timetable.through[section])
+        seen = [*self._users([section]), *(f"exit.{zone.destination}" for zone in zones)]
         seen += (f"section.{name}" for zone in zones for name in zone.zone.sections)
         return [*self._track([section], [section]), *self._lines([section])], seen
 
@@ -170,8 +194,11 @@ class Focus:
         opened = [f"exit.{end}" for end in ends]
         opened += (f"setting route.{route}" for route in (*onward, *(r.id for r in routes)))
         opened += (f"section.{s}" for s in (*sections, self._ground.rear[signal]))
-        routes += (route for section in sections for route in terms.routes_in[section])
-        return opened, [*_named(routes), *(f"route.{route}" for route in onward)]
+        return opened, [
+            *route_parts(routes),
+            *holders(sections),
+            *(f"route.{route}" for route in onward),
+        ]
 
     def _at_exit(self, signal: str) -> tuple[list[str], list[str]]:
         terms = self._terms
@@ -181,23 +208,27 @@ class Focus:
             f"signal.{signal}",
             *self._track([*sections, self._ground.rear[signal]], sections),
         ]
-        opened += self._lines(sections)
+        opened += "history", *self._lines(sections)
         opened += (
             f"setting route.{r}"
             for z in terms.exit_zones.beyond[signal].values()
             for r in z.replaced
         )
-        routes = [*terms.routes_to[signal], *(r for s in sections for r in terms.routes_in[s])]
         seen = [f"exit.{zone.destination}" for s in sections for zone in terms.zones_in[s]]
-        seen += (self._part_of_movement(m) for s in sections for m, _ in self._timetable.through[s])
-        return opened, [*seen, *_named(routes)]
+        return opened, [*seen, *self._users(sections), *route_parts(terms.routes_to[signal])]
 
     def _at_line(self, line: str) -> tuple[list[str], list[str]]:
         sections = next(m.sections for m in self._timetable.arrivals if m.origin == line)
         routes = [route for section in sections for route in self._terms.routes_in[section]]
         zones = (zone for section in sections for zone in self._terms.zones_in[section])
-        opened = [f"line.{line}", *self._track(sections, ()), *_named(routes)]
+        opened = [f"line.{line}", *self._track(sections, ()), *route_parts(routes)]
         return opened, [f"exit.{zone.destination}" for zone in zones]
+
+    def _users(self, sections: Collection[str]) -> Iterator[str]:
+        """The routes over these sections, and the movements that have no route."""
+        yield from holders(sections)
+        heads = (movement for name in sections for movement, _ in self._timetable.through[name])
+        yield from (self._part_of_movement(m) for m in heads if m not in self._rows)
 
     def _track(self, sections: Iterable[str], equipment: Iterable[str]) -> Iterator[str]:
         """Those sections, and the points, derailers and level crossings in these."""
@@ -212,7 +243,3 @@ class Focus:
                 if movement.kind == "arrival":
                     yield f"line.{movement.origin}"
                     yield from (f"section.{name}" for name in movement.sections)
-
-
-def _named(routes: Iterable[Route]) -> Iterator[str]:
-    return (f"route.{route.id}" for route in routes)

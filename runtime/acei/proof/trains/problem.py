@@ -5,7 +5,8 @@ from functools import cache
 
 from acei.interlocking.definition import Interlocking
 from acei.proof.observer import Claim
-from acei.proof.problem import Problem, groups, shortened
+from acei.proof.packing import Group
+from acei.proof.problem import Problem, groups
 from acei.proof.trains.focus import Focus
 from acei.proof.trains.helpers import arrivals, exit_zones, fouling, relays, routes, sections
 from acei.proof.trains.helpers.terms import Terms
@@ -25,7 +26,11 @@ def train_problem(interlocking: Interlocking) -> TrainProblem:
     focus = Focus(terms)
     focus_of = cache(focus.of)
     ranks = [
-        groups(((place, shortened(c)) for place in rank for c in rank[place]), focus_of)
+        [
+            Group(clauses, focus_of(place), place, focus.audience(place, audience))
+            for (place, audience), clauses in rank.items()
+            if clauses
+        ]
         for rank in terms.guesses.values()
     ]
     goals = groups(((_place(claim), claim.clause) for claim in claims), focus_of)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from acei.proof.circuit import TRUE
 from acei.proof.trains.helpers.terms import Rank, Terms, hold, in_line, zone_relay
 from acei.station.exit_zones import ExitZone
+from acei.station.model import Lever
 from acei.station.routes import Route
 
 
@@ -18,17 +19,32 @@ def guess_all(terms: Terms) -> None:
     for zone in terms.exit_zones.all:
         _overlaps(terms, zone)
     for lever in terms.stage.station.distinct_levers:
-        terms.about(f"lever.{lever.name}", Rank.RELAYS)
-        for copy in terms.copies:
-            terms.guess((), -copy(f"lever.{lever.name}.te"), -copy(f"lever.{lever.name}.tb"))
-        for member in lever.members:
-            one, other = (terms.world.equipment.lies[member, lie] for lie in lever.positions)
-            terms.guess([one], -other)
-            terms.guess([other], -one)
+        _lever(terms, lever)
+
+
+def _lever(terms: Terms, lever: Lever) -> None:
+    own, lies = f"lever.{lever.name}", terms.world.equipment.lies
+    terms.about(own, Rank.RELAYS)
+    for copy in terms.copies:
+        terms.guess((), -copy(f"{own}.te"), -copy(f"{own}.tb"))
+    for member in lever.members:
+        one, other = (lies[member, lie] for lie in lever.positions)
+        terms.guess([one], -other)
+        terms.guess([other], -one)
+    # All that a route needs to know of how its points come to move.
+    terms.about(own, Rank.RELAYS)
+    for member in lever.members:
+        driven = terms.see.driven(member)
+        terms.guess([driven, terms.relay(f"{own}.locked")], terms.was(driven))
+        for lie in lever.positions:
+            terms.guess([-lies[member, lie], terms.was(lies[member, lie])], terms.was(driven))
+            proved = terms.relay(f"{own}.{lie}.proved")
+            terms.guess([proved], lies[member, lie])
+            terms.guess([proved, -terms.stage.restart], -terms.was(driven))
 
 
 def _route(terms: Terms, route: Route) -> None:
-    terms.about(f"route.{route.id}", Rank.RELAYS, private=True)
+    terms.about(f"route.{route.id}", Rank.RELAYS, "own")
     for copy in terms.copies:
         for behind, ahead in pairwise(copy(hold(route, name)) for name in route.path.sections):
             terms.guess([behind], ahead)
@@ -75,13 +91,14 @@ def _setting(terms: Terms, route: Route) -> None:
 
 
 def _holders(terms: Terms, section: str) -> None:
-    terms.about(f"section.{section}", Rank.SECTIONS)
+    terms.about(f"holders.{section}", Rank.SECTIONS, "rivals")
     routes = terms.routes_in[section]
     for copy in terms.copies:
         holds = [copy(hold(route, section)) for route in routes]
         alone = -terms.see.circuit.several(holds)
         for one in holds:
             terms.guess([one], alone)
+    terms.about(f"holders.{section}", Rank.SECTIONS)
     used, stopping = (
         terms.relay(f"section.{section}.{r}") for r in ("used", "train_stopped.running")
     )

@@ -55,12 +55,12 @@ class _Guesses:
         for copy in self._terms.copies:
             self._locking(copy)
         self._clocks()
-        self._terms.about(place, Rank.MOVEMENTS, private=True)
+        self._terms.about(place, Rank.MOVEMENTS, "own")
         self._order()
         self._entry()
         self._calm_and_missed()
         if self._train and len(self._sections) == 1:  # that rests on its exit zone
-            self._terms.about(place, Rank.LAST, private=True)
+            self._terms.about(place, Rank.LAST, "own")
         for copy in self._terms.copies:
             self._no_passage_ahead(copy)
         self._guess([self._movement.waiting], -self._own("train_in"))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from enum import IntEnum
+from typing import Literal
 
 from acei.proof.circuit import FALSE, TRUE, Clause
 from acei.proof.ground import Leg
@@ -11,6 +12,8 @@ from acei.station.exit_zones import ExitZone, ExitZones
 from acei.station.routes import Route
 
 Relays = Callable[[str], int]  # by name
+Audience = Literal["all", "own", "rivals"]  # `rivals` are the places that see several routes
+_ByPlace = dict[tuple[str, Audience], list[Clause]]
 
 
 class Rank(IntEnum):
@@ -28,10 +31,8 @@ class Rank(IntEnum):
 class Terms:
     def __init__(self, world: World) -> None:
         self.world, self.stage, self.see = world, world.stage, world.see
-        self.guesses: dict[Rank, dict[str, list[Clause]]] = {r: defaultdict(list) for r in Rank}
-        self.private: dict[str, list[Clause]] = defaultdict(list)  # by place
+        self.guesses: dict[Rank, _ByPlace] = {rank: defaultdict(list) for rank in Rank}
         self._into: list[Clause] = []
-        self._private_to = ""
         routes = world.stage.interlocking.routes.values()
         self.exit_zones = ExitZones(self.stage.station, routes)
         self.routes_in: dict[str, list[Route]] = defaultdict(list)
@@ -54,9 +55,9 @@ class Terms:
         # The live relays, and the retained ones as a restart would find them.
         self.copies: tuple[Relays, Relays] = self.relay, self.stored
 
-    def about(self, place: str, rank: Rank, *, private: bool = False) -> None:
-        """Where the guesses that follow are to be proved. No other place needs `private` ones."""
-        self._into, self._private_to = self.guesses[rank][place], place if private else ""
+    def about(self, place: str, rank: Rank, audience: Audience = "all") -> None:
+        """Where the guesses that follow are to be proved, and which places need them."""
+        self._into = self.guesses[rank][place, audience]
 
     def guess(self, given: Iterable[int], *then: int) -> None:
         """Where all that is `given` holds, so does each of `then`.
@@ -65,10 +66,7 @@ class Terms:
         """
         premise = tuple(-wire for wire in given if wire != TRUE)
         if TRUE not in premise:
-            clauses = [(*premise, wire) for wire in then if wire != TRUE]
-            self._into += clauses
-            if self._private_to:
-                self.private[self._private_to] += clauses
+            self._into += [(*premise, wire) for wire in then if wire != TRUE]
 
     def relay(self, name: str) -> int:
         return self.see.logic.wires.get(name, FALSE)
