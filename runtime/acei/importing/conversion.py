@@ -1,11 +1,10 @@
 """From a source file to the text of a station file, and the account of how it was made."""
 
-import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from acei.collection import no_collection
 from acei.files.document import parse_document
 from acei.files.problems import InputError, Problem, UnreadableError, quote
 from acei.importing import osm_files
@@ -46,19 +45,7 @@ class Imported:
     derived_routes: int  # of those listed
 
 
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Nearly all that an import makes is kept to its end, so looking for garbage only costs."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_no_collection()
+@no_collection()
 def import_station(
     path: Path, name: str, area: Area | None = None, *, buffers: bool = False
 ) -> Imported:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from acei.collection import no_collection
 from acei.files.problems import InputError, Problem
 from acei.interlocking.definition import Interlocking
 from acei.principles import (
@@ -95,6 +96,7 @@ def control_table(station: Station) -> dict[str, Route]:
     return derive_routes(station)
 
 
+@no_collection()
 def build_interlocking(station: Station, routes: dict[str, Route]) -> Interlocking:
     room = Room(station, _main_tracks(station, routes))
     plan = Plan(station, routes)

@@ -47,6 +47,10 @@ class Circuit:
             self.operands.append(operands)
         return gate
 
+    def stop_sharing(self) -> None:
+        """Saves memory. A gate that is asked for again will be made anew."""
+        self._gates = {}
+
     def apart(self, wire: int, since: int) -> int:
         """The same value, on a gate that nothing else shares. Nodes from `since` on are new."""
         node = abs(wire)
@@ -167,7 +171,8 @@ class Circuit:
         for node, operands in enumerate(self.operands):
             value = lanes if operands or node == TRUE else given.get(node, 0)
             for wire in operands:
-                value &= values[wire]
+                if not (value := value & values[wire]):
+                    break
             values[node], values[-node] = value, value ^ lanes
         return values
 

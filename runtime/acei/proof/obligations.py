@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from acei.collection import no_collection
 from acei.interlocking.definition import Interlocking
 from acei.proof.guesses import Guesses
 from acei.proof.movements import Movements
@@ -24,8 +25,10 @@ class Obligations:
         return self.trains, self.rules
 
 
+@no_collection()
 def obligations(interlocking: Interlocking) -> Obligations:
-    return Obligations(rule_problem(interlocking), train_problem(interlocking))
+    trains = train_problem(interlocking)  # first, as the other fits in what its making frees
+    return Obligations(rule_problem(interlocking), trains)
 
 
 def rule_problem(interlocking: Interlocking) -> Problem:
@@ -53,6 +56,7 @@ def rule_problem(interlocking: Interlocking) -> Problem:
             guesses.exit_zones(),
         )
     ]
+    see.circuit.stop_sharing()
     goals = ((_place(claim), claim.clause) for claim in claims)
     return Problem(see, claims, [*ranks, groups(goals, places.focus)], places.parts(release))
 

@@ -30,6 +30,10 @@ class Focus:
         self._timetable, self._rows = terms.world.timetable, terms.stage.witnesses.rows
         self._movements = {route.id: movement for movement, route in self._rows.items()}
         self._bits = Bits()
+        # Most wires are in these, and low bits make small numbers.
+        sections, routes = self._station.sections, terms.stage.interlocking.routes.values()
+        self._bits.of((*self._track(sections, sections), *holders(sections), *route_parts(routes)))
+        self._bits.of(f"{kind}.{s}" for kind in ("signal", "exit") for s in self._station.signals)
 
     def of(self, place: str) -> int:
         kind, _, name = place.partition(".")

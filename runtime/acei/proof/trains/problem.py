@@ -23,6 +23,7 @@ def train_problem(interlocking: Interlocking) -> TrainProblem:
     terms, claims = Terms(world), list(world.see.claims.values())
     for family in (relays, sections, routes, exit_zones, arrivals, fouling):
         family.guess_all(terms)
+    world.stage.circuit.stop_sharing()
     focus = Focus(terms)
     focus_of = cache(focus.of)
     ranks = [
