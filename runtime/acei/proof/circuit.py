@@ -167,13 +167,14 @@ class Circuit:
 
         `given` holds the inputs and latches that are not false. The result is indexed by wire.
         """
-        values = [0] * (2 * len(self))
+        values = [0] * len(self) + [lanes] * len(self)  # most nodes are false in every run
         for node, operands in enumerate(self.operands):
             value = lanes if operands or node == TRUE else given.get(node, 0)
             for wire in operands:
-                if not (value := value & values[wire]):
+                if not (value := values[wire] if value is lanes else value & values[wire]):
                     break
-            values[node], values[-node] = value, value ^ lanes
+            if value:
+                values[node], values[-node] = value, value ^ lanes
         return values
 
     def state_after(self, values: list[int]) -> dict[int, int]:

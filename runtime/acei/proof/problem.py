@@ -1,7 +1,7 @@
 """A circuit with the claims about it, and the guesses that may help to prove them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 
 from acei.proof.circuit import FALSE, TRUE, Clause
@@ -22,9 +22,9 @@ class Problem:
         places = {clause: group.place for group in groups for clause in group.clauses}
         return list(dict.fromkeys(places[clause] for clause in clauses))
 
-    @property
-    def clauses(self) -> set[Clause]:
-        return {clause for rank in self.ranks for group in rank for clause in group.clauses}
+    def clauses_but(self, others: Container[Clause]) -> frozenset[Clause]:
+        groups = (group for rank in self.ranks for group in rank)
+        return frozenset(c for group in groups for c in group.clauses if c not in others)
 
     @property
     def guesses(self) -> set[Clause]:

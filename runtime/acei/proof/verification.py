@@ -1,10 +1,12 @@
 """Proves an interlocking safe, or finds how it is not."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
+from acei.collection import no_collection
 from acei.proof.circuit import TRUE, Clause
 from acei.proof.counterexample import Counterexample
 from acei.proof.induction import prove
@@ -66,7 +68,7 @@ class _Findings:
     """What is known of one problem. It is filled as the work goes, which may be cut short."""
 
     problem: Problem
-    proved: set[Clause] = field(default_factory=set)
+    proved: frozenset[Clause] = frozenset()
     found: Refutation = field(default_factory=Refutation)
 
     @property
@@ -75,6 +77,7 @@ class _Findings:
         return [c for c in claims if TRUE not in c.clause and c.clause not in self.proved]
 
 
+@no_collection()
 def verify(task: Obligations, progress: Progress = lambda what, done, total: None) -> Verdict:
     """Under a `time_limit` that runs out, the verdict is what was known by then."""
     world = task.trains.world
@@ -88,14 +91,15 @@ def verify(task: Obligations, progress: Progress = lambda what, done, total: Non
         never_clear = [name for name in never_clear if not can_be_run(world, name)]
     except OutOfTime:
         timed_out = True
+    guesses = Counter(guess in each.proved for each in both for guess in each.problem.guesses)
     return Verdict(
         _results(both),
         [*trains.found.counterexamples, *rules.found.counterexamples],
         never_clear,
-        sum(len(each.problem.guesses & each.proved) for each in both),
-        sum(len(each.problem.guesses - each.proved) for each in both),
+        helpers=guesses[True],
+        dropped_helpers=guesses[False],
         hazards=hazards(world.stage.ground, world.timetable),
-        invariants=tuple(frozenset(each.proved) for each in both),
+        invariants=tuple(each.proved for each in both),
         timed_out=timed_out,
     )
 
@@ -115,7 +119,7 @@ def _settle_rules(rules: _Findings, progress: Progress) -> None:
     problem, see = rules.problem, rules.problem.observer
     proving = partial(progress, "proving the rules")
     failed = prove(see.circuit, problem.ranks, problem.parts, proving)
-    rules.proved = problem.clauses.difference(failed)
+    rules.proved = problem.clauses_but(failed)
     if rules.unproved:
         refute(see, rules.unproved, at_rest(see), partial(progress, "searching"), rules.found)
 
@@ -135,7 +139,7 @@ def _settle_trains(
 
     proving = partial(progress, "proving the trains")
     failed = prove(world.stage.circuit, problem.ranks, problem.parts, proving, seek)
-    trains.proved = problem.clauses.difference(failed)
+    trains.proved = problem.clauses_but(failed)
 
 
 def _suspects(places: Iterable[str], broken_rules: Refutation) -> list[str]:

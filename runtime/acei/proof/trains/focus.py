@@ -226,7 +226,8 @@ class Focus:
         routes = [route for section in sections for route in self._terms.routes_in[section]]
         zones = (zone for section in sections for zone in self._terms.zones_in[section])
         opened = [f"line.{line}", *self._track(sections, ()), *route_parts(routes)]
-        return opened, [f"exit.{zone.destination}" for zone in zones]
+        seen = [f"exit.{zone.destination}" for zone in zones]
+        return opened, [*seen, *(f"signal.{route.origin}" for route in routes)]
 
     def _users(self, sections: Collection[str]) -> Iterator[str]:
         """The routes over these sections, and the movements that have no route."""
