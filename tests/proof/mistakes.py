@@ -159,9 +159,23 @@ MISTAKES = {
     "a train is unguarded in the scan in which it vanishes": Mistake(
         "swing", "principles.exit_zones", "plan.origin(r).vanished)", "FALSE)"
     ),
+    "an overrun does not hold its zone": Mistake(
+        "overrun", "principles.exit_zones", "pick=running & was(beyond.occupied)", "pick=FALSE"
+    ),
+    "an overrun holds its zone only if the train was seen to arrive": Mistake(
+        "overrun",
+        "principles.exit_zones",
+        "pick=running & ",
+        "pick=any_of(was(r.running & r.reached) for r in beyond.routes) & ",
+    ),
+    "the train in front is taken for the one that overran": Mistake(
+        "overrun", "principles.exit_zones", "was(r.entered & r.holds[0])", "was(r.entered)"
+    ),
 }
 
 _LAYOUTS = {
+    "overrun": "layout: [west a S1> b c S3> g 01.toe, 01.normal e east, 01.reverse <S2 d stop]\n"
+    "sections: {g: {length_m: 25}}",
     "short": "layout: [west a S1> 01.toe, 01.normal S3> b east, 01.reverse <S2 d stop]",
     "swing": "layout: [west a S1> b c S3> 01.toe, 01.normal e east, 01.reverse <S2 d stop]",
 }

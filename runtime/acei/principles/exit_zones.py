@@ -144,10 +144,10 @@ def _wire_train(room: Room, plan: Plan, beyond: ExitContacts) -> None:
     # A train that goes on under a route is protected by that route. Once the route has freed its
     # first section, it belongs to the train in front.
     gone_on = any_of(was(r.entered & r.holds[0]) for r in plan.starting_at[beyond.name])
-    arrived = any_of(was(route.running & route.reached) for route in beyond.routes)
+    # It need not have been seen to reach the signal: a restart or a fault may have hidden that.
     room.latch(
         beyond.overrun,
-        pick=arrived & was(beyond.occupied),
+        pick=running & was(beyond.occupied),
         drop=~beyond.occupied | gone_on,
         retained=True,
     )

@@ -71,6 +71,10 @@ class Ground:
             behind = section
         return tuple(legs)
 
+    def signals_along(self, legs: tuple[Leg, ...]) -> list[str]:
+        """Those that face a movement over these legs, from the one at which it sets out."""
+        return [name for leg in legs for name in self.signals_at.get((leg.behind, leg.section), ())]
+
     def is_plain(self, section: str) -> bool:
         return section not in self.devices and len({p.stretch for p in self.named[section]}) == 1
 

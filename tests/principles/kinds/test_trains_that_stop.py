@@ -53,6 +53,33 @@ def test_an_overrun_holds_the_zone_although_the_train_in_front_is_still_on_its_r
     assert {"throat", "road"} <= {*locked(bench)}
 
 
+def test_an_overrun_holds_the_zone_although_nobody_saw_the_train_run_its_route(tmp_path):
+    bench = bench_on(
+        tmp_path,
+        """
+        layout:
+          - hill up H1> road platform D1> gap 01.toe
+          - 01.normal out sea
+          - 01.reverse <D2 yard end
+        lines: {hill: {}, sea: {}}
+        buffers: [end]
+        points: {01: {section: c01}}
+        sections: {gap: {length_m: 40}}
+        timers: {startup_hold_s: 3}
+        """,
+    )
+    signal(bench, "H1-D1")
+    act(bench, "train V at H1 length 10 speed 30", "halt V", "push V 425")
+    bench.restart()
+    bench.run(5)
+    assert bench.plant.traffic.vehicles[0].sections == ("gap",)
+    bench.command("route D1-end")
+    bench.run(1)
+    act(bench, "push V 20")
+    assert not bench.accidents
+    assert bench["point.01.position"] == "normal"
+
+
 def test_a_train_that_stands_on_a_point_keeps_its_flank(tmp_path):
     bench = bench_on(
         tmp_path,

@@ -10,6 +10,7 @@ from acei.proof.ground import SIGHT_M, Leg
 from acei.proof.observer import Observer
 from acei.proof.trains.equipment import Equipment
 from acei.proof.trains.movement import Movement
+from acei.proof.trains.overruns import Overruns
 from acei.proof.trains.stage import Stage
 from acei.proof.trains.timetable import Timetable
 
@@ -39,8 +40,10 @@ class Drivers:
             self._take_aspects(name)
         self.given = {n: stage.gathered(m.given for m in starting_at[n]) for n in signals}
         self.passed = {n: stage.gathered(m.starts for m in starting_at[n]) for n in signals}
-        for overrun, trains in timetable.overruns.items():
-            self._overrun(overrun, trains)
+        self.overruns = Overruns(stage, timetable, self._has_stopped)
+        for overrun in timetable.overruns:
+            at_danger = -self.given[overrun.origin]
+            self.overruns.begin(overrun, stage.both(at_danger, self.laid(overrun.legs)))
         for arrival in timetable.arrivals:
             invited = stage.output(f"line.{arrival.origin}.may_arrive")
             in_the_block = stage.either(invited, arrival.was_waiting)
@@ -48,6 +51,7 @@ class Drivers:
             arrival.starts, arrival.fast = stage.both(arrival.given, self._goes(arrival)), TRUE
         for movement in self._moving:
             self._move(movement)
+        self.overruns.roll_on(self.given)
 
     def settle(self, in_view: dict[str, int]) -> None:
         """End the step. `in_view` tells which sections have a vehicle that is not being missed."""
@@ -163,21 +167,6 @@ class Drivers:
 
     def _goes(self, movement: Movement) -> int:
         return self._stage.choice(f"{movement.name}.goes")
-
-    def _overrun(self, overrun: Movement, trains: list[Movement]) -> None:
-        """It is over in one step, and leaves a vehicle on as much of the zone as it covered."""
-        stage = self._stage
-        rolling = stage.any_of(
-            stage.both(train.was_fast, train.was_at[-1], -self._has_stopped(train))
-            for train in trains
-        )
-        goes_on = stage.both(rolling, -self.given[overrun.origin], self.laid(overrun.legs))
-        for number in range(len(overrun.legs)):
-            goes_on = stage.both(goes_on, stage.choice(f"{overrun.name}.goes{number}"))
-            overrun.enters.append(goes_on)
-            overrun.at.append(FALSE)
-            overrun.was_at.append(FALSE)
-        overrun.fast = TRUE
 
     def _move(self, movement: Movement) -> None:
         stage, legs = self._stage, movement.legs

@@ -106,6 +106,9 @@ class Focus:
             yield movement.taken, part
             yield movement.brings, part, f"signal.{movement.end}"
             yield movement.brings, part
+        for train, wire in world.vehicles.drivers.overruns.beyond.items():
+            yield wire, self._part_of_movement(train)
+            yield wire, f"exit.{train.end}", self._part_of_movement(train)
         for movement, was_calm in world.detection.was_calm.items():
             yield stage.now(was_calm), self._part_of_movement(movement)
         detection, vehicles = world.detection, world.vehicles
@@ -167,10 +170,12 @@ class Focus:
         opened += [f"line.{end}"] if len(path) == 1 else []
         seen = [f"exit.{zone.destination}" for s in sections for zone in terms.zones_in[s]]
         seen += (self._lever(device) for s in path for device in self._ground.devices.get(s, ()))
-        for overrun in (
-            self._timetable.exit_zones[self._movements[name]] if name in self._movements else ()
-        ):
+        movement = self._movements.get(name)
+        for overrun in self._timetable.exit_zones[movement] if movement else ():
             seen += (f"section.{section}" for section in overrun.sections)
+            if overrun.legs[1:]:  # its train may roll on there
+                opened.append(f"section.{overrun.sections[0]}")
+                seen += route_parts(terms.routes_from[end])
         for section, behind in zip(path[1:-1], path, strict=False):
             for signal in self._ground.signals_at[section, behind]:
                 if self._ground.plain_from(path) <= path.index(section):

@@ -8,7 +8,15 @@ from acei.proof.observer import Claim
 from acei.proof.packing import Group
 from acei.proof.problem import Problem, groups
 from acei.proof.trains.focus import Focus
-from acei.proof.trains.helpers import arrivals, exit_zones, fouling, relays, routes, sections
+from acei.proof.trains.helpers import (
+    arrivals,
+    exit_zones,
+    fouling,
+    overruns,
+    relays,
+    routes,
+    sections,
+)
 from acei.proof.trains.helpers.terms import Terms
 from acei.proof.trains.world import World
 
@@ -21,7 +29,7 @@ class TrainProblem(Problem):
 def train_problem(interlocking: Interlocking) -> TrainProblem:
     world = World(interlocking)
     terms, claims = Terms(world), list(world.see.claims.values())
-    for family in (relays, sections, routes, exit_zones, arrivals, fouling):
+    for family in (relays, sections, routes, exit_zones, overruns, arrivals, fouling):
         family.guess_all(terms)
     world.stage.circuit.stop_sharing()
     focus = Focus(terms)

@@ -44,8 +44,11 @@ class Vehicles:
         for overrun, trains in timetable.overruns.items():
             bound = stage.any_of(stage.either(train.was_fast, train.taken) for train in trains)
             bound = stage.both(bound, self.drivers.laid(overrun.legs, before=False))
-            for section, enters in zip(overrun.sections, overrun.enters, strict=True):
+            for section, enters, at in zip(
+                overrun.sections, overrun.enters, overrun.at, strict=True
+            ):
                 given[section] += bound, enters
+                bound = stage.either(bound, at)
         return {name: stage.any_of(wires) for name, wires in given.items()}
 
     def _occupy(self, section: str) -> int:

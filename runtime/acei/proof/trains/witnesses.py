@@ -2,8 +2,8 @@
 
 Most are timers, which serve as clocks for the bounds of the railway. `Stage.outlasts` checks a
 timer's delay and when it started, so a wrong name there can lose a proof but never make one. The
-rest is taken on trust: `of_cancelling` and `of_setting` are orders that a driver is told of, and
-`of_coming` and `of_recovery` say when the next fault may begin.
+rest is taken on trust: `of_cancelling` and `of_setting` are orders that a driver is told of,
+`of_coming` and `of_recovery` say when the next fault may begin, and `of_entering` ends an overrun.
 """
 
 from acei.interlocking.definition import Interlocking, accepted
@@ -39,6 +39,12 @@ class Witnesses:
 
     def of_cancelling(self, movement: Movement) -> list[str]:
         return [accepted(f"cancel {route}") for route in self._route(movement)]
+
+    def of_entering(self, movement: Movement) -> list[str]:
+        """All are up while its route has a train in its first section."""
+        return [
+            f"route.{r}.{relay}" for r in self._route(movement) for relay in ("entered", "holds0")
+        ]
 
     def of_setting(self, signal: str) -> str:
         return f"signal.{signal}.routed"

@@ -8,33 +8,6 @@ from acei.station.exit_zones import ExitZone
 def guess_all(terms: Terms) -> None:
     for signal in terms.exit_zones.beyond:
         _beyond(terms, signal)
-    for overrun in terms.world.timetable.overruns:
-        _overrun(terms, overrun)
-
-
-def _overrun(terms: Terms, overrun: Movement) -> None:
-    """What held when it began, which is all that others need to know of it."""
-    see, signal = terms.see, overrun.origin
-    terms.about(f"exit.{signal}", Rank.STEPS)
-    was_occupied, rear = terms.world.vehicles.was_occupied, terms.stage.ground.rear[signal]
-    for number, (leg, enters) in enumerate(zip(overrun.legs, overrun.enters, strict=True)):
-        zones = (zone for zone in terms.zones_in[leg.section] if zone.destination == signal)
-        held = see.any_of(see.was(terms.relay(zone_relay(zone, "held"))) for zone in zones)
-        empty = (-was_occupied[section] for section in overrun.sections[: number + 1])
-        terms.guess([enters], held, was_occupied[rear], *empty, *terms.was_ready(leg))
-        terms.guess([enters], -terms.world.vehicles.drivers.given[signal], overrun.enters[0])
-        terms.guess([enters], *map(terms.was, (-due for due in _arrivals(terms, leg.section))))
-        terms.guess([enters], *(-m.enters[n] for m, n in _others(terms, overrun, leg.section)))
-
-
-def _others(terms: Terms, overrun: Movement, section: str) -> list[tuple[Movement, int]]:
-    """The overruns of the same signal that take another way."""
-    return [
-        (other, number)
-        for other, number in terms.world.timetable.through[section]
-        if (other.kind, other.origin) == ("overrun", overrun.origin)
-        and other.legs[number] not in overrun.legs
-    ]
 
 
 def _train(terms: Terms, train: Movement, signal: str) -> None:
@@ -92,7 +65,7 @@ def _beyond(terms: Terms, signal: str) -> None:
         for section in zone.zone.sections:
             missed = terms.world.detection.faults["missed", section]
             terms.guess([held, promised], *terms.closed(section))
-            terms.guess([held, promised], *(-due for due in _arrivals(terms, section)))
+            terms.guess([held, promised], *(-due for due in terms.arrivals_due(section)))
             terms.guess([held, running], -terms.trodden[section])
             terms.guess([held, clear], -terms.relay(f"section.{section}.busy"))
             terms.guess([held, clear, -missed], -terms.trodden[section])
@@ -100,8 +73,3 @@ def _beyond(terms: Terms, signal: str) -> None:
 
 def _track(zone: ExitZone) -> object:
     return zone.zone.sections, zone.zone.settings
-
-
-def _arrivals(terms: Terms, section: str) -> list[int]:
-    heads: list[tuple[Movement, int]] = terms.world.timetable.through[section]
-    return [movement.due[number] for movement, number in heads if movement.kind == "arrival"]

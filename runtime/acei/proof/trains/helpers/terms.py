@@ -97,6 +97,11 @@ class Terms:
         """It really lies so, and is not being driven."""
         return self.world.equipment.lies[device, position], -self.see.driven(device)
 
+    def arrivals_due(self, section: str) -> list[int]:
+        """For each line, that a train from it is there or has yet to get there."""
+        heads = self.world.timetable.through[section]
+        return [movement.due[number] for movement, number in heads if movement.kind == "arrival"]
+
     def closed(self, section: str) -> list[int]:
         """Its level crossings are, and are not being opened."""
         return [
