@@ -18,7 +18,7 @@ from tests.support.varied_layouts import varied_station
 ACCIDENTS = {
     "a throw under a train": "derailment",
     "a crossing opens on entry": "open-crossing",
-    "a time release of 2 s": "derailment",  # on the plant, the blades are still moving
+    "a time release of 2 s": "derailment run-through",  # as the move meets the point  # on the plant, the blades are still moving
     "a train is invited against a departure": "collision",
     "a zone swings in front of a train": "derailment",
 }
@@ -31,7 +31,9 @@ def test_a_mistake_ends_in_an_accident_that_the_plant_reproduces(name, tmp_path)
     find_accident(problem.world, problem.claims, [], lambda *_: None, found)
     (run,) = found.counterexamples
     assert run.story[-1] == f"Accident: {run.claim.failure}."
-    assert f"expect accident {ACCIDENTS[name]}" in run.steps
+    kind = run.claim.property.removeprefix("no-")
+    assert kind in ACCIDENTS[name].split()
+    assert f"expect accident {kind}" in run.steps
     path = tmp_path / "found.scenario"
     path.write_text(Report(logic, Verdict([], [run], [], 0, 0), [], path).scenario_file())
     (scenario,) = read_scenarios(path)
@@ -40,7 +42,12 @@ def test_a_mistake_ends_in_an_accident_that_the_plant_reproduces(name, tmp_path)
 
 
 @pytest.mark.parametrize(
-    "name", ["a dip counts as a passage", "a failure frees a route of one section"]
+    "name",
+    [
+        "a dip counts as a passage",
+        "a failure frees a route of one section",
+        "an overrun does not hold its zone",
+    ],
 )
 def test_the_trains_catch_what_no_rule_does(name, tmp_path):
     verdict = verify(obligations(faulty(MISTAKES[name], tmp_path)))

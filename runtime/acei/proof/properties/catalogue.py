@@ -139,8 +139,9 @@ ASSUMPTIONS = (
     "Drivers pass a signal only on its aspect, or on the promise of the green before it. One whose "
     "signal goes back to danger has entered the route, or can stop, within `approach_release_s`; a "
     "shunt move within 30 s.",
-    "A train overruns its signal only within the exit zone, and not after its stopping time. The "
-    "overrun is over at once.",
+    "A train overruns its signal only within the exit zone, and is at a stand by its stopping "
+    "time. The overrun is over at once if the train is being missed, or runs into a route that is "
+    "set from a signal in the zone.",
     "A vehicle without a route moves on sight, on plain track that has not been given to another "
     "movement. So does a shunt move in its berth. No wagon runs away.",
     "A movement that has been told to stay, or whose rear part is given a route back, is at a "
