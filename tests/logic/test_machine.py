@@ -19,11 +19,20 @@ def random_program(generator, relay_count=150):
             return was(generator.choice(relays + inputs))
         return generator.choice(inputs + relays[:before])
 
+    shared = []
+
+    def many_alternatives(before):
+        """Few are true at once. Some stand twice, or in another relay too."""
+        shared.extend(all_of(contact(before) for _ in range(6)) for _ in range(30))
+        return [*generator.choices(shared, k=30), was(generator.choice(relays))]
+
     for number, relay in enumerate(relays):
         terms = [
             all_of(generator.choice([c, ~c]) for c in (contact(number), contact(number)))
             for _ in range(2)
         ]
+        if number % 5 == 4:
+            terms = many_alternatives(number)
         if generator.random() < 0.1:
             builder.timer(relay.name, any_of(terms), 0.12)
         else:
@@ -36,6 +45,7 @@ def test_skipping_blocks_gives_what_evaluating_every_relay_gives(seed):
     generator = random.Random(seed)
     program, inputs = random_program(generator)
     machine = Machine(program)
+    assert program.compiled.counters
     for scan in range(100):
         if generator.random() < 0.3:
             machine.set(generator.choice(inputs).name, generator.random() < 0.5)

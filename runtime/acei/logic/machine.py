@@ -8,6 +8,7 @@ An idle route reads next to nothing, and a scan costs what changes, not what the
 from array import array
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
+from itertools import compress, count
 from typing import Any
 
 from acei.logic.compiler import UP
@@ -110,30 +111,48 @@ class Machine:
     def _take_up_values(self) -> None:
         """Start from `values` and `previous`, with every relay still to be evaluated."""
         coils, slots = len(self._compiled.slots), len(self.values)
-        self._contacts = bytearray(2 * (len(self.program.inputs) + coils))
+        self._contacts = bytearray(len(self._compiled.counters_from) - 1)
         self._contacts[: 2 * slots : 2] = self.values
         self._contacts[1 : 2 * slots : 2] = self.previous
-        # By contact, the steps that have read it since it last moved. By step, whether it is
-        # among those, as one more than its coil's number, or else 0.
-        self._readers: list[list[int]] = [[] for _ in self._contacts]
+        # The steps that have read a contact since it last moved are a chain, which ends in 0.
+        self._first_reader = array("i", [0]) * len(self._contacts)
+        self._next_reader = array("i", [0]) * len(self._compiled.contacts)
+        # By step: if it is in a chain, one more than its coil's number, or else 0.
         self._noted = array("i", [0]) * len(self._compiled.contacts)
         self._stale = bytearray([True]) * coils
+        self._counts = array("i", [0]) * (len(self._contacts) // 2)  # by the slot of a counter
+        for contact in list(compress(count(), self._contacts)):
+            self._count(contact, 1)
         self._retained_up = {slot for slot in self.retained_slots if self.values[slot]}
 
     def _move(self, contact: int, value: bool) -> None:
+        """It must have had the other value."""
         self._contacts[contact] = value
-        if readers := self._readers[contact]:
-            stale, noted = self._stale, self._noted
-            for step in readers:
+        counters_from = self._compiled.counters_from
+        if counters_from[contact] != counters_from[contact + 1]:
+            self._count(contact, 1 if value else -1)
+        if step := self._first_reader[contact]:
+            self._first_reader[contact] = 0
+            stale, noted, next_reader = self._stale, self._noted, self._next_reader
+            while step:
                 stale[noted[step] - 1] = True
                 noted[step] = 0
-            readers.clear()
+                step = next_reader[step]
+
+    def _count(self, contact: int, change: int) -> None:
+        compiled, counts, contacts = self._compiled, self._counts, self._contacts
+        start, end = compiled.counters_from[contact : contact + 2]
+        for counter in compiled.counters[start:end]:
+            counts[counter] += change
+            if contacts[2 * counter] != (up := counts[counter] > 0):
+                self._move(2 * counter, up)
 
     def _evaluate_stale_coils(self) -> None:
         compiled, values, stale = self._compiled, self.values, self._stale
         tested, if_up, if_down = compiled.contacts, compiled.if_up, compiled.if_down
         first_steps, slots, visible = compiled.first_steps, compiled.slots, len(values)
-        contacts, readers, noted = self._contacts, self._readers, self._noted
+        contacts, noted = self._contacts, self._noted
+        first_reader, next_reader = self._first_reader, self._next_reader
         coil = stale.find(True)
         while coil >= 0:
             stale[coil] = False
@@ -142,7 +161,7 @@ class Machine:
                 contact = tested[step]
                 if not noted[step]:
                     noted[step] = coil + 1
-                    readers[contact].append(step)
+                    next_reader[step], first_reader[contact] = first_reader[contact], step
                 step = if_up[step] if contacts[contact] else if_down[step]
             slot = slots[coil]
             if contacts[2 * slot] != step:
@@ -151,7 +170,7 @@ class Machine:
                 if slot < visible:
                     values[slot] = value
                     self._changed.append(slot)
-            coil = stale.find(True, coil)
+            coil = stale.find(True, coil + 1)
 
     def _latch_inputs(self, now_ms: int, key: str | None) -> dict[int, bool]:
         inputs, self._pending = self._pending, {}

@@ -22,8 +22,9 @@ from acei.logic.compiler import UP, Compiled
 from acei.logic.conditions import AllOf, AnyOf, Condition, Constant, Contact, Not, Worded
 from acei.logic.program import Program, Relay, Timer
 
-# Raise it when the compiled tables change their meaning. Older ones are then compiled again.
-_COMPILER = 1
+# Raise it when the compiled tables change their meaning. Unknown ones are compiled again.
+_COMPILER = 2
+_WITHOUT_COUNTERS = 1
 _LINES_PER_PART = 100  # so that reading one never keeps the interpreter from the scan for long
 _TABLES = [table.name for table in fields(Compiled)]
 
@@ -71,10 +72,17 @@ def restore_program(part: Callable[[str], bytes]) -> tuple[Program, Mapping[str,
     known = vars(program)
     known["slots"] = dict(zip(names, range(len(names)), strict=True))
     known["retained"], known["digest"] = retained, outline["digest"]
-    if outline["compiler"] == _COMPILER:
-        tables = (_little_endian(array("i", part(f"compiled/{name}"))) for name in _TABLES)
-        known["compiled"] = _checked(Compiled(*tables), len(inputs))
+    if outline["compiler"] in (_COMPILER, _WITHOUT_COUNTERS):
+        known["compiled"] = _checked(_tables(part, outline["compiler"], len(inputs)), len(names))
     return program, _Explanations(reader, outline["explanations"])
+
+
+def _tables(part: Callable[[str], bytes], compiler: int, inputs: int) -> Compiled:
+    names = [n for n in _TABLES if compiler == _COMPILER or not n.startswith("counters")]
+    compiled = Compiled(*(_little_endian(array("i", part(f"compiled/{n}"))) for n in names))
+    if compiler == _WITHOUT_COUNTERS:
+        compiled.counters_from.extend([0] * (2 * (inputs + len(compiled.slots)) + 1))
+    return compiled
 
 
 def _little_endian(numbers: "array[int]") -> "array[int]":
@@ -84,9 +92,10 @@ def _little_endian(numbers: "array[int]") -> "array[int]":
     return numbers
 
 
-def _checked(compiled: Compiled, inputs: int) -> Compiled:
-    """Every jump goes to an earlier step, so every scan ends."""
-    steps, slots = range(UP + 1, len(compiled.contacts)), inputs + len(compiled.slots)
+def _checked(compiled: Compiled, named_slots: int) -> Compiled:
+    """Every jump goes to an earlier step and no counter is counted, so every scan ends."""
+    steps, slots = range(UP + 1, len(compiled.contacts)), len(compiled.counters_from) // 2
+    starts = compiled.counters_from
     sound = (
         len(compiled.contacts) == len(compiled.if_up) == len(compiled.if_down)
         and len(compiled.slots) == len(compiled.first_steps)
@@ -95,6 +104,11 @@ def _checked(compiled: Compiled, inputs: int) -> Compiled:
         and max(compiled.first_steps, default=0) < steps.stop
         and max(compiled.contacts) < 2 * slots
         and max(compiled.slots, default=0) < slots
+        and len(starts) == 2 * slots + 1 >= 2 * named_slots
+        and all(
+            named_slots <= counter < slots and starts[2 * counter] == starts[2 * counter + 1]
+            for counter in set(compiled.counters)
+        )
     )
     if not sound:
         raise ValueError("its compiled tables do not fit together")
