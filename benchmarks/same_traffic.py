@@ -45,7 +45,7 @@ def record(one_copy: Interlocking, count: int) -> list[Step]:
     def note(result: ScanResult) -> None:
         tags = one_copy.tags
         inputs = {t: bool(v) for t, v in result.changes.items() if tags[t].role == "input"}
-        accepted = result.answer and result.answer.accepted and not result.answer.sealed
+        accepted = result.answer and result.answer.accepted
         steps.append(Step(traffic.bench.now_ms, inputs, result.answer.command if accepted else ""))
 
     traffic.bench.listeners.append(note)
@@ -84,10 +84,14 @@ async def play(interlocking: Interlocking, copies: int, steps: list[Step]) -> Co
 
 
 async def _give(core: Core, text: str, clock_ms: int) -> None:
-    answer = asyncio.create_task(core.desk.give(Request(text), time.monotonic()))
-    await asyncio.sleep(0)  # in which it joins the queue
-    core.scan(clock_ms, Latched({}))
-    await answer
+    request = Request(text, reason="as recorded")
+    answer = asyncio.create_task(core.desk.give(request, time.monotonic()))
+    await asyncio.sleep(0)  # in which it joins the queue, unless it must be journalled first
+    while not answer.done():
+        core.scan(clock_ms, Latched({}))
+        await asyncio.wait([answer], timeout=0.001)
+    if not answer.result().accepted:
+        raise NotMeasuredError(f"the replay has left its recording: `{text}` is refused")
 
 
 async def _let_the_disk_catch_up(core: Core, clock_ms: int) -> None:
