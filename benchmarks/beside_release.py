@@ -43,7 +43,7 @@ def measure(folder: Path, commands: int, priority: int) -> list[Figure]:
     source, built = terminus(folder / "terminus.yaml"), folder / "terminus.acei"
     text = source.read_text() + "timers: {startup_hold_s: 1}\nio_map: terminus.io.yaml\n"
     source.write_text(text)
-    # The proof takes minutes, and changes nothing that is measured here.
+    # The proof takes over a minute, and changes nothing that is measured here.
     _call(*_OURS, "build", source, "-o", built, "--no-proof")
     _call(other, "io", source, "--auto", folder)
     io_map = folder / "terminus.io.yaml"

@@ -27,7 +27,10 @@ from acei.sim.scenario.reader import Scenario, read_scenarios
 from acei.sim.scenario.runner import run_scenario
 from acei.station.routes import Route
 from acei.station.table_csv import write_table
+from tests.proof.replay import AssumedTraffic
 from tests.support.mutants import Mutant, mutants, rows_with_one_element_out
+
+_SHIFTS, _DEEDS = 2, 250
 
 _interlocking = cache(load_interlocking)
 
@@ -85,9 +88,21 @@ def _catch(job: tuple[Path, Mutant]) -> str:
     task = obligations(faulty)
     by_proof = routes_run(task.trains.world) != faulty.routes.keys()
     by_proof = by_proof or not (_is_proved(task.rules) and _is_proved(task.trains))
+    if not by_proof and _has_an_accident(faulty):
+        return "ACCIDENT"
     if any(run_scenario(scenario, faulty) for scenario in _scenarios()[path.resolve()]):
         return "both" if by_proof else "scenarios"
     return "proof" if by_proof else "harmless"
+
+
+def _has_an_accident(faulty: Interlocking) -> bool:
+    """A second opinion on what is proved: harsh traffic that keeps to the proof's assumptions."""
+    for seed in range(_SHIFTS):
+        shift = AssumedTraffic(faulty, seed)
+        shift.run(_DEEDS)
+        if shift.bench.accidents:
+            return True
+    return False
 
 
 def _is_proved(problem: Problem) -> bool:

@@ -1,7 +1,7 @@
 """The track as a vehicle meets it: sections, the tracks through each, and how long they are."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -82,17 +82,20 @@ class Ground:
         """A vehicle may move on to it without a route."""
         return self.is_plain(section) and not self.crossings.get(section)
 
+    def berth_from(self, sections: Sequence[str]) -> int:
+        """From which of a route's sections it has only open track left, with no signal on it."""
+        plain = self.plain_from(sections)
+        for start in range(len(sections) - 1, plain, -1):
+            joint = sections[start - 1], sections[start]
+            if self.signals_at.get(joint) or self.signals_at.get(joint[::-1]):
+                return start
+        return plain
+
     def way_in(self, sections: tuple[str, ...]) -> tuple[str, ...]:
         """RT-11: a route's sections before its berth. The first of several is always one."""
-        count = len(sections) - 1
-        while count > 1 and self.is_open(sections[count]) and self.is_plain(sections[count - 1]):
-            joint = sections[count - 1], sections[count]
-            if self.signals_at.get(joint) or self.signals_at.get(joint[::-1]):
-                break
-            count -= 1
-        return sections[:count]
+        return sections[: max(self.berth_from(sections), 1)] if sections[1:] else ()
 
-    def plain_from(self, sections: tuple[str, ...]) -> int:
+    def plain_from(self, sections: Sequence[str]) -> int:
         """From which of a route's sections it has only open track left, signals or none."""
         start = len(sections) - 1
         while start and self.is_open(sections[start]) and self.is_plain(sections[start - 1]):

@@ -62,15 +62,9 @@ class Core:
         write_outputs: Callable[[dict[str, bool]], None],
         field_alarms: Iterable[AlarmSpec],
     ) -> None:
-        position, state = inheritance.position, inheritance.retained
+        position = inheritance.position
         self.interlocking = interlocking
-        self.engine = Engine(
-            interlocking,
-            retained=state.relays,
-            counters=state.counters,
-            state_lost=bool(inheritance.state_lost),
-            words_later=True,
-        )
+        self._start_engine(inheritance)
         self.journal = Recorder(store, position)
         self.retained = retained
         specs = every_alarm(interlocking, field_alarms)
@@ -92,6 +86,15 @@ class Core:
         )
         interlocking.command("stop all")  # so that no scan has to index the commands
         self._begin_run(write_outputs, unsaved=inheritance.migration is not None)
+
+    def _start_engine(self, inheritance: Inheritance) -> None:
+        self.engine = Engine(
+            self.interlocking,
+            retained=inheritance.retained.relays,
+            counters=inheritance.retained.counters,
+            state_lost=bool(inheritance.state_lost),
+            words_later=True,
+        )
 
     def _begin_run(self, write: Callable[[dict[str, bool]], None], *, unsaved: bool) -> None:
         """What lasts from a first scan to a stop. A node of a pair has many such runs."""

@@ -7,7 +7,6 @@ from datetime import datetime
 from acei.field.io_map import IoMap
 from acei.interlocking.commands import Answer, Request
 from acei.interlocking.definition import Interlocking
-from acei.interlocking.engine import Engine
 from acei.journal.alarms import AlarmModel
 from acei.journal.recorder import Recorder, TagChange
 from acei.journal.records import AlarmEvent, utc_now
@@ -92,14 +91,8 @@ class PairCore(Core):
         replicator: Replicator | None,
     ) -> None:
         """Get ready for a first scan. Without a replicator, the state goes to the node's disk."""
-        logic, mirror, state = self.interlocking, self.mirror, start.retained
-        self.engine = Engine(
-            logic,
-            retained=state.relays,
-            counters=state.counters,
-            state_lost=bool(start.state_lost),
-            words_later=True,
-        )
+        logic, mirror = self.interlocking, self.mirror
+        self._start_engine(start)
         emit = replicator.add_alarm_event if replicator else mirror.note
         self.alarms = AlarmModel(self._specs, mirror.alarms, mirror.last_alarm_event, emit)
         if replicator:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from acei.proof.ground import Ground, Leg
+from acei.proof.ground import Ground
 from acei.proof.trains.movement import Movement
 from acei.proof.ways import Kind, Run, exit_zones, ways_from
 
@@ -54,19 +54,10 @@ class Timetable:
                 for number, way in enumerate(ways_from(self._station, name, kind)):
                     end = way.end.name if way.end and way.end.kind == "signal" else ""
                     if legs := self._ground.legs(way.path, self._ground.rear[name]):
-                        berth = self._berth(legs)
+                        berth = self._ground.berth_from([leg.section for leg in legs])
                         # From its berth on, a shunt move is like any vehicle that moves on sight.
                         legs = legs[: berth + 1] if kind == "shunt" else legs
                         yield Movement(f"{kind}.{name}.{number}", kind, name, legs, end, way, berth)
-
-    def _berth(self, legs: tuple[Leg, ...]) -> int:
-        ground, start = self._ground, len(legs) - 1
-        while start and ground.is_open(legs[start].section) and ground.is_plain(legs[start].behind):
-            joint = legs[start].behind, legs[start].section
-            if ground.signals_at.get(joint) or ground.signals_at.get(joint[::-1]):
-                break
-            start -= 1
-        return start
 
     def _arrivals(self) -> Iterator[Movement]:
         for line in self._station.lines:
