@@ -1,6 +1,6 @@
 """Puts single faults into the examples, and counts how many are caught.
 
-`logic` drops one contact from a relay, and runs the proof and the station's scenarios.
+`logic` drops one contact from a relay, and runs the proof, the scenarios and random traffic.
 `table` takes one element out of a control table, and runs `verify` and its counterexample.
 """
 
@@ -27,10 +27,10 @@ from acei.sim.scenario.reader import Scenario, read_scenarios
 from acei.sim.scenario.runner import run_scenario
 from acei.station.routes import Route
 from acei.station.table_csv import write_table
-from tests.proof.replay import AssumedTraffic
 from tests.support.mutants import Mutant, mutants, rows_with_one_element_out
+from tests.support.random_traffic import RandomTraffic
 
-_SHIFTS, _DEEDS = 2, 250
+_SHIFTS, _DEEDS = 4, 250
 
 _interlocking = cache(load_interlocking)
 
@@ -46,8 +46,7 @@ def main() -> int:
     paths = [examples()[name] for name in arguments.stations or examples()]
     chance = random.Random(arguments.seed)
     if arguments.fault == "logic":
-        _mutate_logic(paths, arguments.each, arguments.sample, chance)
-        return 0
+        return _mutate_logic(paths, arguments.each, arguments.sample, chance)
     return _mutate_tables(paths, arguments.sample, chance)
 
 
@@ -61,7 +60,7 @@ def _scenarios() -> dict[Path, list[Scenario]]:
     return found
 
 
-def _mutate_logic(paths: list[Path], each: int, sample: int | None, chance: random.Random) -> None:
+def _mutate_logic(paths: list[Path], each: int, sample: int | None, chance: random.Random) -> int:
     kinds: dict[tuple[str, str], list[tuple[Path, Mutant]]] = defaultdict(list)
     for path in paths:
         for mutant in mutants(_interlocking(path)):
@@ -79,6 +78,9 @@ def _mutate_logic(paths: list[Path], each: int, sample: int | None, chance: rand
         f"the scenarios {counts['scenarios'] + counts['both']}, and the {counts['harmless']} "
         "that neither catches are proved free of accidents."
     )
+    if counts["ACCIDENT"]:
+        print(f"{counts['ACCIDENT']} more are proved, yet have an accident in random traffic.")
+    return int(counts["ACCIDENT"] > 0)
 
 
 def _catch(job: tuple[Path, Mutant]) -> str:
@@ -96,9 +98,9 @@ def _catch(job: tuple[Path, Mutant]) -> str:
 
 
 def _has_an_accident(faulty: Interlocking) -> bool:
-    """A second opinion on what is proved: harsh traffic that keeps to the proof's assumptions."""
+    """A second opinion on what is proved, from the plant under harsh random traffic."""
     for seed in range(_SHIFTS):
-        shift = AssumedTraffic(faulty, seed)
+        shift = RandomTraffic(faulty, seed)
         shift.run(_DEEDS)
         if shift.bench.accidents:
             return True
