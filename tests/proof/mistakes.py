@@ -171,6 +171,18 @@ MISTAKES = {
     "the train in front is taken for the one that overran": Mistake(
         "overrun", "principles.exit_zones", "was(r.entered & r.holds[0])", "was(r.entered)"
     ),
+    "a line's direction is not checked": Mistake(
+        "piana", "principles.lines", ' & line.says("set_outwards", outwards, TRUE)', ""
+    ),
+    "the P ignores its line": Mistake(
+        "piana", "principles.unmanned", "lines.direction_set(room, plan, route)", "~FALSE"
+    ),
+    "the P does not wait for the barriers": Mistake(
+        "piana", "principles.unmanned", "level_crossings.closed_for(plan, route))", "~FALSE)"
+    ),
+    "a train is invited against one at the P": Mistake(
+        "piana", "principles.lines", "if route.main_line),  # TP-3", "if False),"
+    ),
 }
 
 _LAYOUTS = {

@@ -58,6 +58,7 @@ FAULTS = {
     "exit-zone": ("borgo", "exit.S3.proved", "exit.S3.0.clear"),
     "flank": ("ponte", "lever.01.normal.detected", "point.02.lies_normal"),
     "call-on": ("ponte", "route.S1-nord_1.locked", "route.S1-nord_1.call_on_given"),
+    "line": ("piana", "route.S3-est_1.proved", "line.est_1.in_service"),
     "aspect": ("borgo", "signal.S1.announces_30", "route.S1-S5.clear"),
     "command": ("ponte", "signal.S1.stopped", "accepted.stop all"),
     "release": ("ponte", "route.S1-nord_1.freed", "accepted.cancel S1-nord_1"),

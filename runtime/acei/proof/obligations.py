@@ -9,7 +9,15 @@ from acei.proof.movements import Movements
 from acei.proof.observer import Claim, Observer
 from acei.proof.places import Places
 from acei.proof.problem import Problem, groups, shortened
-from acei.proof.properties import aspects, authority, circulars, clear_signals, promises, throws
+from acei.proof.properties import (
+    aspects,
+    authority,
+    circulars,
+    clear_signals,
+    lines,
+    promises,
+    throws,
+)
 from acei.proof.properties.release import Release
 from acei.proof.properties.starting import Starting
 from acei.proof.trains.problem import TrainProblem, train_problem
@@ -39,6 +47,7 @@ def rule_problem(interlocking: Interlocking) -> Problem:
     throws.claim_all(see)
     aspects.claim_all(see, movements)
     circulars.claim_all(see, movements)
+    lines.claim_all(see, movements)
     authority.claim_all(see)
     starting.claim_all()
     promises.claim_all(see, movements, release)

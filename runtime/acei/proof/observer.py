@@ -116,9 +116,11 @@ class Observer:
         return self.tag(f"section.{section}.clear")
 
     def occupied(self, section: str) -> int:
-        """FS-1: it says so, which a silent section does not."""
-        silent = self.logic.wires.get(bad_quality(f"section.{section}.clear"), FALSE)
-        return self.both(-self.clear(section), -silent)
+        return self.reported_false(f"section.{section}.clear")
+
+    def reported_false(self, tag: str) -> int:
+        """FS-1: the field says so, which a silent input does not."""
+        return self.both(-self.tag(tag), -self.logic.wires.get(bad_quality(tag), FALSE))
 
     def long_clear(self, section: str) -> int:
         seconds = self.station.timers.section_clear_s

@@ -53,6 +53,11 @@ PROPERTIES = ACCIDENTS | {
         "A calling-on light is lit only at danger, over a path that is locked, detected and "
         "protected on its flanks",
     ),
+    "line": Property(
+        "LN-1, LN-3",
+        "No signal, calling-on light or P lets a train out to a line that may send one, or to a "
+        "reversible line that is not in service, set outwards and held so",
+    ),
     "aspect": Property(
         "SG-1, SG-2, TP-7",
         "No aspect promises more than the next signal allows, a diverging route shows its red, "
@@ -109,7 +114,11 @@ PROPERTIES = ACCIDENTS | {
         "TP begins only from Dis, with the main line's points detected and locked and its "
         "magnets locked; under Dis no line can be reversed",
     ),
-    "tp-lit-p": Property("TP-3", "A P is lit only in TP, over points that are detected and locked"),
+    "tp-lit-p": Property(
+        "TP-3",
+        "A P is lit only in TP, over points that are detected and locked and, with a train at the "
+        "signal, over level crossings that are closed",
+    ),
     "tp-no-call-on": Property("TP-4", "No signal calls on in TP"),
     "tp-extinguished": Property("TP-7", "An extinguished signal stays out until `relight`"),
     "so5-throw": Property("SO5-2", "No SO5 throw starts without oil, the 144 V supply and the IMD"),

@@ -1,8 +1,11 @@
 """The safety rules of the circulars that bear on neither a signal's path nor a throw."""
 
-from acei.proof.circuit import FALSE
+from itertools import chain
+
+from acei.proof.circuit import FALSE, TRUE
 from acei.proof.movements import Movements
 from acei.proof.observer import Observer
+from acei.proof.ways import Way
 from acei.station.model import RemoteRegime
 
 
@@ -87,6 +90,21 @@ def _claim_main_line(see: Observer, movements: Movements, route: str) -> None:
     see.claim(
         "tp-lit-p", (see.tag(f"{signal}.p_lit"),), see.both(tp, proved), failure, signal, "station"
     )
+    for way in ways:
+        _claim_crossings_of_p(see, movements, way)
+
+
+def _claim_crossings_of_p(see: Observer, movements: Movements, way: Way) -> None:
+    signal, ground = f"signal.{way.origin}", movements.ground
+    rear = ground.rear[way.origin]
+    at_the_signal = -see.clear(rear) if rear else TRUE
+    given = see.tag(f"{signal}.p_lit"), at_the_signal, movements.laid(way.path, "train")
+    crossings = (ground.crossings.get(section, ()) for section in way.path.sections)
+    for name in chain.from_iterable(crossings):
+        element = f"crossing.{name}"
+        closed = see.both(see.tag(f"{element}.closed"), -see.tag(f"{element}.keep_open"))
+        failure = f"signal {way.origin} shows a train its P while level crossing {name} is open"
+        see.claim("tp-lit-p", given, closed, failure, signal, element)
 
 
 def reset_asked(see: Observer, name: str) -> int:
