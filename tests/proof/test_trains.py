@@ -18,7 +18,7 @@ from tests.support.varied_layouts import varied_station
 ACCIDENTS = {
     "a throw under a train": "derailment",
     "a crossing opens on entry": "open-crossing",
-    "a time release of 2 s": "derailment run-through",  # as the move meets the point  # on the plant, the blades are still moving
+    "a time release of 2 s": "derailment run-through",  # as the blades are moving, or over
     "a train is invited against a departure": "collision",
     "a zone swings in front of a train": "derailment",
 }
