@@ -121,7 +121,7 @@ class _Compiler:
         if isinstance(condition, Not):
             return Not, self._wiring(condition.operand)
         if isinstance(condition, AllOf | AnyOf):
-            return type(condition), *map(self._wiring, condition.operands)
+            return type(condition).__name__, tuple(map(self._wiring, condition.operands))
         return condition
 
     def _step(self, contact: int, if_up: int, if_down: int) -> int:
