@@ -21,7 +21,6 @@ from acei.proof.obligations import obligations
 from acei.proof.problem import Problem
 from acei.proof.report import Report
 from acei.proof.table_judgement import judge_table
-from acei.proof.trains.rehearsal import routes_run
 from acei.proof.verification import verify
 from acei.sim.scenario.reader import Scenario, read_scenarios
 from acei.sim.scenario.runner import run_scenario
@@ -88,7 +87,7 @@ def _catch(job: tuple[Path, Mutant]) -> str:
     path, mutant = job
     faulty: Interlocking = mutant.applied_to(_interlocking(path))
     task = obligations(faulty)
-    by_proof = routes_run(task.trains.world) != faulty.routes.keys()
+    by_proof = task.trains.rehearsed != faulty.routes.keys()
     by_proof = by_proof or not (_is_proved(task.rules) and _is_proved(task.trains))
     if not by_proof and _has_an_accident(faulty):
         return "ACCIDENT"

@@ -1,6 +1,7 @@
 """`acei verify`: prove a station's logic safe."""
 
 import argparse
+import gc
 import json
 import sys
 from collections.abc import Iterable
@@ -12,6 +13,7 @@ from acei.built.loading import is_built, open_layout, open_station
 from acei.built.provenance import outdated
 from acei.cli.progress import ProgressLines
 from acei.cli.seconds_argument import seconds
+from acei.collection import no_collection
 from acei.files.shipped import find_station
 from acei.interlocking.definition import Interlocking
 from acei.principles.assembly import interlocking_of
@@ -70,7 +72,9 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"acei verify: warning: {warning}", file=sys.stderr)
         task = obligations(interlocking)
         problem = arguments.aiger and export.problem(task, binary=_is_binary(arguments.aiger))
-        verdict = verify(task, progress)
+        with no_collection():
+            verdict = verify(task, progress)
+            gc.freeze()  # all of it is kept to the end, and a collection would take seconds
         if station.control_table:
             judgements = judge_table(interlocking, verdict, progress)
     if verdict is None:

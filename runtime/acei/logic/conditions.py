@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 
 class Condition:
@@ -90,7 +91,7 @@ def was(condition: Condition) -> Condition:
     """The condition as the previous scan left it. Every contact is open before the first."""
     match condition:
         case Contact(name, previous=False):
-            return Contact(name, previous=True)
+            return _as_it_was(name)
         case Not(operand):
             return Not(was(operand))
         case AllOf(operands) | AnyOf(operands):
@@ -100,6 +101,12 @@ def was(condition: Condition) -> Condition:
         case Constant():
             return condition
     raise ValueError("the logic remembers one scan only")
+
+
+@lru_cache(maxsize=4096)
+def _as_it_was(name: str) -> Contact:
+    """A large station asks for the same contact hundreds of times, and need not keep as many."""
+    return Contact(name, previous=True)
 
 
 def contacts(condition: Condition) -> Iterator[Contact]:

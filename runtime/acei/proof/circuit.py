@@ -130,11 +130,11 @@ class Circuit:
 
     def narrowed(
         self, wires: Collection[int], fixed: Mapping[int, int]
-    ) -> tuple["Circuit", list[int]]:
+    ) -> tuple["Circuit", dict[int, int]]:
         """What bears on these wires while the `fixed` nodes are constant, and each wire there."""
         folded, new = self._copied(self.cone(wires), fixed)
         narrow, newer = folded._copied(folded.cone(new[wire] for wire in wires), {})
-        return narrow, [newer[wire] for wire in new]
+        return narrow, {wire: newer[new[wire]] for node in wires for wire in (node, -node)}
 
     def _copied(self, nodes: list[int], fixed: Mapping[int, int]) -> tuple["Circuit", list[int]]:
         copy, new = Circuit(), [0] * (2 * len(self))
@@ -148,6 +148,7 @@ class Circuit:
         copy.latches = {
             new[node]: new[self.latches[node]] for node in nodes if node in self.latches
         }
+        copy.stop_sharing()
         return copy, new
 
     def adopt(self, other: "Circuit", prefix: str) -> Callable[[int], int]:

@@ -199,7 +199,7 @@ class Guesses:
                 locked = see.tag(f"section.{section}.locked")
                 for route, hold in zip(routes, holds, strict=True):
                     yield (
-                        f"section.{section}",
+                        f"flat.{section}",
                         (-hold, -self._relay(f"route.{route.id}.locked"), locked),
                     )
             # Said again of each signal's own routes, for where only those are in view.

@@ -31,6 +31,7 @@ def prove(
     parts: Parts | None = None,
     progress: Progress = lambda done, total: None,
     hopeless: Callable[[Collection[Clause]], bool] = lambda failed: False,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Collection[Clause]:
     """The clauses that are not proved, with those that failed of themselves first.
 
@@ -39,6 +40,8 @@ def prove(
     Every guess is assumed in the earlier scan and, for the ranks after its own, in the later scan
     too. It is used wherever its first wire matters, so that should be its premise.
     `hopeless` is shown the first clauses that fail, and may end the work with nothing proved.
+    `meanwhile` is other work, for this process to do while its workers prove. It may be called
+    several times, or not at all.
     """
     problem = Packed(circuit, ranks)
     every_number = range(len(problem.clauses))
@@ -52,8 +55,9 @@ def prove(
     settled: list[tuple[Task, Sequence[int]]] = []
     while pending:
         step, doubtful = _Step(problem, parts or Parts.one(circuit), frozenset(failed)), []
-        run = in_parallel if len(circuit) >= _NODES_WORTH_A_PROCESS else map
-        for task, (failures, assumed) in zip(pending, run(step.check, pending), strict=True):
+        large = len(circuit) >= _NODES_WORTH_A_PROCESS
+        outcomes = in_parallel(step.check, pending, meanwhile, worth_it=large)
+        for task, (failures, assumed) in zip(pending, outcomes, strict=True):
             doubtful += failures
             settled.append((task.without(failures), assumed))
             progress(done := done + 1, total)

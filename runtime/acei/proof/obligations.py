@@ -1,6 +1,7 @@
 """Gathers every claim about an interlocking, and the guesses that may help to prove them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from acei.collection import no_collection
 from acei.interlocking.definition import Interlocking
@@ -26,7 +27,11 @@ from acei.proof.trains.problem import TrainProblem, train_problem
 @dataclass(frozen=True)
 class Obligations:
     rules: Problem  # about the logic alone, with any inputs
-    trains: TrainProblem  # about the logic in a railway
+
+    @cached_property
+    def trains(self) -> TrainProblem:
+        """About the logic in a railway. `verify` makes it while the rules are being proved."""
+        return train_problem(self.rules.observer.interlocking)
 
     @property
     def problems(self) -> tuple[Problem, Problem]:
@@ -35,8 +40,7 @@ class Obligations:
 
 @no_collection()
 def obligations(interlocking: Interlocking) -> Obligations:
-    trains = train_problem(interlocking)  # first, as the other fits in what its making frees
-    return Obligations(rule_problem(interlocking), trains)
+    return Obligations(rule_problem(interlocking))
 
 
 def rule_problem(interlocking: Interlocking) -> Problem:
@@ -51,7 +55,7 @@ def rule_problem(interlocking: Interlocking) -> Problem:
     authority.claim_all(see)
     starting.claim_all()
     promises.claim_all(see, movements, release)
-    claims = list(see.claims.values())
+    claims = see.take_claims()
     places = Places(see, movements)
     guesses = Guesses(see, places, movements, release, starting)
     ranks = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from sys import intern
 from typing import NamedTuple
 
 from acei.interlocking.definition import (
@@ -41,7 +42,7 @@ class Observer:
         self.both, self.all_of = circuit.both, circuit.all_of
         self.either, self.any_of = circuit.either, circuit.any_of
         self.was, self.stick = circuit.was, circuit.stick
-        self.claims: dict[tuple[str, Clause], Claim] = {}
+        self._claims: dict[tuple[str, Clause], Claim] = {}
         self.stopwatches: dict[tuple[str, int], Stopwatch] = {}  # by timer and condition
         self.secured = self.logic.wires.get(STATE_SECURED, FALSE)
         self._timers = {timer.running: timer for timer in interlocking.program.timers}
@@ -53,7 +54,12 @@ class Observer:
     ) -> None:
         """In every scan in which all that is `given` is true, so is `then`."""
         clause = (*(-wire for wire in given), then)
-        self.claims.setdefault((name, clause), Claim(name, clause, failure, elements))
+        failure, elements = intern(failure), tuple(map(intern, elements))  # many have the same
+        self._claims.setdefault((name, clause), Claim(name, clause, failure, elements))
+
+    def take_claims(self) -> list[Claim]:
+        claims, self._claims = self._claims, {}
+        return list(claims.values())
 
     def tag(self, name: str, value: Value = True) -> int:
         """Whether the tag has this value. One that the station lacks has none."""

@@ -38,11 +38,10 @@ _MECHANISMS_OF_PLACE = {
 _FROM_GUESSES_ALONE = ("section", "movements")
 # The kinds of place whose guesses help at each of these. Any other is helped by all.
 _HELPED_BY = {
-    "signal": "signal first section promise command danger exit rivals point derailer"
-    " timers station",
+    "signal": "signal first flat promise command danger exit rivals point derailer timers station",
     "aspect": "signal first",
     "setting": "signal first command",
-    "promise": "signal first section promise waiting passage timers station",
+    "promise": "signal first promise waiting passage timers station",
     "waiting": "signal first waiting station",
     "command": "signal first command",
     "passage": "signal section passage timers",
@@ -183,7 +182,7 @@ class Places:
         if kind == "aspect":
             onward = {route.destination for route in starting}
             yield from route_parts(r for signal in onward for r in self._routes[f"from {signal}"])
-        if kind in ("section", "movements"):
+        if kind in ("section", "flat", "movements"):
             yield from holders([name])
         if kind == "first":
             yield from holders(section for route in starting for section in route.path.sections[:1])

@@ -19,7 +19,6 @@ from acei.proof.resting import at_rest
 from acei.proof.time_limit import OutOfTime
 from acei.proof.trains.counterexamples.finding import can_be_run, find_accident
 from acei.proof.trains.hazards import hazards
-from acei.proof.trains.rehearsal import routes_run
 from acei.proof.trains.world import World
 
 Status = Literal["proved", "violated", "unknown"]
@@ -79,18 +78,29 @@ class _Findings:
 
 @no_collection()
 def verify(task: Obligations, progress: Progress = lambda what, done, total: None) -> Verdict:
-    """Under a `time_limit` that runs out, the verdict is what was known by then."""
-    world = task.trains.world
-    trains, rules = both = _Findings(task.trains), _Findings(task.rules)
-    never_clear, timed_out = list(world.stage.interlocking.routes), False
+    """Under a `time_limit` that runs out, the verdict is what was known by then.
+
+    If that is before all the claims are made, `OutOfTime` is not caught.
+    """
+    rules, never_clear = _Findings(task.rules), list(task.rules.observer.interlocking.routes)
+    trains: _Findings | None = None
+    timed_out = False
+
+    def make_the_trains() -> _Findings:
+        nonlocal trains
+        return (trains := trains or _Findings(task.trains))
+
     try:
-        _settle_rules(rules, progress)
+        _settle_rules(rules, progress, meanwhile=make_the_trains)
+        trains, world = make_the_trains(), task.trains.world
         _settle_trains(world, trains, rules.found, progress)
-        able = routes_run(world)
-        never_clear = [name for name in never_clear if name not in able]
+        never_clear = [name for name in never_clear if name not in task.trains.rehearsed]
         never_clear = [name for name in never_clear if not can_be_run(world, name)]
     except OutOfTime:
+        if trains is None:
+            raise
         timed_out = True
+    both, world = (trains, rules), task.trains.world
     guesses = Counter(guess in each.proved for each in both for guess in each.problem.guesses)
     return Verdict(
         _results(both),
@@ -115,10 +125,10 @@ def _results(findings: Iterable[_Findings]) -> list[Result]:
     return [result for result in results.values() if result.claims or result.name in ACCIDENTS]
 
 
-def _settle_rules(rules: _Findings, progress: Progress) -> None:
+def _settle_rules(rules: _Findings, progress: Progress, meanwhile: Callable[[], object]) -> None:
     problem, see = rules.problem, rules.problem.observer
     proving = partial(progress, "proving the rules")
-    failed = prove(see.circuit, problem.ranks, problem.parts, proving)
+    failed = prove(see.circuit, problem.ranks, problem.parts, proving, meanwhile=meanwhile)
     rules.proved = problem.clauses_but(failed)
     if rules.unproved:
         refute(see, rules.unproved, at_rest(see), partial(progress, "searching"), rules.found)

@@ -18,16 +18,28 @@ _PARENT_CHECK_S = 0.5
 _work_of_this_process: list[Callable[[Any], Any]] = []
 
 
-def in_parallel(work: Callable[[_Job], _Result], jobs: Sequence[_Job]) -> Iterator[_Result]:
-    """As `map`. Each process is given `work` once, however large that is."""
+def in_parallel(
+    work: Callable[[_Job], _Result],
+    jobs: Sequence[_Job],
+    meanwhile: Callable[[], object],
+    *,
+    worth_it: bool,
+) -> Iterator[_Result]:
+    """As `map`. Each process is given `work` once, however large that is.
+
+    This process has done `meanwhile` before it gives the first result.
+    """
     processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(jobs))
-    if processes < 2:
+    if processes < 2 or not worth_it:
+        meanwhile()
         yield from map(work, jobs)
         return
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(processes, initializer=_adopt, initargs=(work,))
     try:
-        yield from pool.map(_do, jobs)
+        results = pool.map(_do, jobs)
+        meanwhile()
+        yield from results
     except BaseException:
         # Or the shutdown would wait for the jobs that have begun.
         for worker in set(multiprocessing.active_children()) - others:

@@ -18,17 +18,20 @@ from acei.proof.trains.helpers import (
     sections,
 )
 from acei.proof.trains.helpers.terms import Terms
+from acei.proof.trains.rehearsal import routes_run
 from acei.proof.trains.world import World
 
 
 @dataclass(frozen=True)
 class TrainProblem(Problem):
     world: World
+    rehearsed: set[str]  # the routes that their command alone lets a movement run
 
 
 def train_problem(interlocking: Interlocking) -> TrainProblem:
     world = World(interlocking)
-    terms, claims = Terms(world), list(world.see.claims.values())
+    rehearsed = routes_run(world)  # first, so that the guesses fit in the memory that it frees
+    terms, claims = Terms(world), world.see.take_claims()
     for family in (relays, sections, routes, exit_zones, overruns, arrivals, fouling):
         family.guess_all(terms)
     world.stage.circuit.stop_sharing()
@@ -43,7 +46,7 @@ def train_problem(interlocking: Interlocking) -> TrainProblem:
         for rank in terms.guesses.values()
     ]
     goals = groups(((_place(claim), claim.clause) for claim in claims), focus_of)
-    return TrainProblem(world.see, claims, [*ranks, goals], focus.parts(), world)
+    return TrainProblem(world.see, claims, [*ranks, goals], focus.parts(), world, rehearsed)
 
 
 def _place(claim: Claim) -> str:
