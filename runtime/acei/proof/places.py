@@ -27,7 +27,7 @@ _MECHANISMS_OF_PLACE = {
     "passage": ("passages",),
     "danger": ("setting", "holding"),
     "overlap": ("setting",),
-    "exit": ("tabulator", "setting", "holding", "clearing", "history"),
+    "exit": ("tabulator", "setting", "holding", "clearing", "lies"),
     "timers": ("history",),
     "point": ("history",),
     "derailer": ("history",),
@@ -62,12 +62,14 @@ _OPAQUE = {
     "clearing": re.compile(r"route\..*\.(clear|calling)"),
     "always": re.compile(r"accepted\..*|passage\..*|section\..*\.(selected|locked)"),
 }
-# Relays whose causes in the earlier scan are large, and are written only at a second look.
-_SELDOM_TRACED = re.compile(
-    r"route\..*\.(came|quitted|entered|\w*empty|guarded|may_lock|path_clear|cancelled|unwatched)"
-    r"|section\..*\.(used|taken|expected)|signal\..*\.passed"
-    r"|lever\..*(?<!moving)(?<!proved)(?<!detected)"
+# Relays whose causes in the earlier scan are written everywhere. The rest are `history`.
+_TRACED = re.compile(
+    r"route\.[^.]*\.(command\w+|whole|called_on|deserted|disturbed|locked|reached|rest_stands"
+    r"|withdrawn|may_clear|active)\b.*|section\..*\.(routed|in_exit_zone)|lever\..*\.moving"
+    r"|signal\..*\.(held_at_danger|routed|long_at_danger|time_released|call_on|proceed)\b.*"
+    r"|exit\..*\.(held|proved|locked)|(station|regime|track|authority)\..*"
 )
+_LIES = re.compile(r"lever\..*\.(aimed|detected)|point\..*\.lies_.*")
 
 
 class Places:
@@ -124,8 +126,11 @@ class Places:
                 later.setdefault(abs(wires[name]), bits[part])
         routes = (wire for name, wire in wires.items() if element_of(name)[0] == "route")
         of_routes = dict.fromkeys(map(abs, routes), bits["routes"])
+        history, lies = bits["history"], bits.of(("history", "lies"))
         earlier = of_routes | {
-            abs(wires[n]): bits["history"] for n in filter(_SELDOM_TRACED.fullmatch, wires)
+            abs(wire): lies if _LIES.fullmatch(name) else history
+            for name, wire in wires.items()
+            if not _TRACED.fullmatch(name)
         }
         earlier |= dict.fromkeys(later, 0)
         named: dict[int, int] = defaultdict(int)
