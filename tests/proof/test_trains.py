@@ -84,7 +84,7 @@ def test_the_model_refuses_a_train_that_passes_a_signal_which_never_cleared(tmp_
     assert "c01" in first_refused(interlocking, shift.steps)[-1].occupied
 
 
-@pytest.mark.parametrize("seed", [1, 2, 10])
+@pytest.mark.parametrize("seed", [1, 2, 10, 90])
 def test_a_varied_layout_is_proved(seed, tmp_path):
     path = varied_station(seed, tmp_path, connections=1)
     assert verify(obligations(load_interlocking(path))).status == "proved"

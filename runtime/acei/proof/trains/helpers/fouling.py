@@ -1,5 +1,7 @@
 """A section that is foul of a movement's track stays empty ahead of it."""
 
+from itertools import product
+
 from acei.proof.trains.helpers.terms import Rank, Terms, hold, in_line, zone_relay
 from acei.proof.trains.movement import Movement
 from acei.station.exit_zones import ExitZone
@@ -13,7 +15,9 @@ def guess_all(terms: Terms) -> None:
             for foul in timetable.foul_of(movement, movement.sections[number]):
                 _beside_a_route(terms, movement, number, foul)
     for overrun in timetable.overruns:
-        for section in overrun.sections:
+        for number, section in enumerate(overrun.sections):
+            for foul, at in product(timetable.foul_of(overrun, section), overrun.at[:number]):
+                terms.guess([at], -terms.world.vehicles.occupied[foul])
             zones = (z for z in terms.zones_in[section] if z.destination == overrun.origin)
             for zone in zones:
                 for foul in timetable.foul_of(overrun, section):
