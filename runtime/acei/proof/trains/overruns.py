@@ -79,7 +79,7 @@ class Overruns:
 
     def _may_begin_to_roll(self, train: Movement) -> int:
         """It is not being missed, and its tail passes the signal in a later scan than its head."""
-        leaves = self._stage.choice(f"vehicle.{train.sections[-1]}.leaves")
+        leaves = self._stage.leaves(train.sections[-1])
         return self._stage.both(self._at_the_end(train), -train.was_missed, -leaves)
 
     def _at_the_end(self, train: Movement) -> int:

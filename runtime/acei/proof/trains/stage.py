@@ -54,6 +54,10 @@ class Stage:
         """Something that the world may do or not, anew in each step."""
         return self.circuit.input(name)
 
+    def leaves(self, section: str) -> int:
+        """The vehicles that were on it leave, but for a head that is there."""
+        return self.choice(f"vehicle.{section}.leaves")
+
     def gathered(self, wires: Iterable[int]) -> int:
         """Any of them, on a gate of its own, so that `focus` can tell it apart."""
         return self.circuit.apart(self.any_of(wires), since=len(self.circuit) + 1)

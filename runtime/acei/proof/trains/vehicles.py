@@ -66,7 +66,7 @@ class Vehicles:
             free = stage.all_of(-self.given[name] for name in fouled)
             self.turns_up[section] = stage.both(stage.choice(f"vehicle.{section}.comes"), free)
             heads[ground.plain_track(section)].append(self.turns_up[section])
-        leaves = stage.choice(f"vehicle.{section}.leaves")
+        leaves = stage.leaves(section)
         self.tracks[section] = list(heads)
         for track, coming in heads.items():
             was_on = self.was_on[track] = stage.circuit.free()

@@ -8,7 +8,8 @@ from acei.proof.trains.movement import Movement
 def guess_all(terms: Terms) -> None:
     for overrun in terms.world.timetable.overruns:
         _steps(terms, overrun)
-        _rolling(terms, overrun)
+        if overrun.legs[1:]:
+            _rolling(terms, overrun)
     for train in terms.world.vehicles.drivers.overruns.beyond:
         _past_the_signal(terms, train)
 

@@ -32,7 +32,6 @@ def _lever(terms: Terms, lever: Lever) -> None:
         terms.guess([one], -other)
         terms.guess([other], -one)
     # All that a route needs to know of how its points come to move.
-    terms.about(own, Rank.RELAYS)
     for member in lever.members:
         driven = terms.see.driven(member)
         terms.guess([driven, terms.relay(f"{own}.locked")], terms.was(driven))
